@@ -1,0 +1,63 @@
+from dsp._memory cimport Memory
+from dsp._noise cimport Noise, Span
+from dsp._shapes cimport Shapes
+from dsp.vector._dispatch cimport Iq, Kernels
+
+
+cdef enum:
+    MOST_CHANGES = 8192
+
+
+# Samples that a cancellation has changed.
+cdef struct Change:
+    int first
+    int end
+
+
+cdef class Burst:
+    cdef const Kernels *kernels
+    cdef Memory memory
+    cdef Shapes shapes
+    cdef double samples_per_us
+
+    # The chunk's samples. Each reply that is cancelled is subtracted from them in place.
+    cdef Iq x
+    cdef int first
+    cdef int end
+    cdef Noise noise
+    cdef float noise_amplitude
+
+    # The pulse trace, at 4 to 8 points a microsecond: as heard, and what is left.
+    cdef float *heard
+    cdef float *left
+    cdef int points
+    cdef int most_points
+    cdef int pad_points
+    cdef double points_per_sample
+    cdef double points_per_us
+    cdef double first_centre
+
+    cdef Change *changes
+    cdef int change_count
+
+    cdef int stride  # Samples to a point, or 0 for two points to a sample.
+    cdef int summed_length
+    cdef float centre_tap
+    cdef float side_tap
+    cdef float *unstrided
+
+    cdef void open(self, Iq x, const Span *span) noexcept nogil
+    cdef void changed(self, int first, int end) noexcept nogil
+    cdef void retrace(self, int first, int end) noexcept nogil
+    cdef float mean_level(self, int point, double from_us, double to_us) noexcept nogil
+    cdef double peak_centre(self, int point, const double *delays_us, int count) noexcept nogil
+
+
+cdef inline int point_at(Burst burst, double centre) noexcept nogil:
+    """The trace point nearest to a position in samples; the pad's edge if it lies beyond."""
+    cdef int point = <int>((centre - burst.first_centre) * burst.points_per_sample + 4096.5) - 4096
+    return min(max(point, -burst.pad_points // 2), burst.points + burst.pad_points // 2)
+
+
+cdef inline double centre_at(Burst burst, double point) noexcept nogil:
+    return burst.first_centre + point / burst.points_per_sample

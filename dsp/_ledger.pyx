@@ -1,0 +1,142 @@
+"""Puts the chunks' findings in one order, keeps the address book, and looks back.
+
+Everything is held for the look-back time. A frame that did not decode is tried once more as it
+leaves, if addresses or interrogator codes have been learnt since.
+"""
+
+cimport cython
+from libc.math cimport NAN
+from libc.stdint cimport uint32_t
+from libc.stdlib cimport free
+from libc.string cimport memcmp
+
+from dsp._batch cimport MODE_AC, MODE_S, Reply, ReplyBatch
+from dsp._chunk cimport ChunkResult
+from dsp._findings cimport Finding, Findings, describe_mode_s
+from dsp.mode_s._addresses cimport AddressBook
+from dsp.mode_s._repair cimport DECODED, GLIMPSED, Verdict, address_in_clear, repair
+from dsp.vector._dispatch cimport Kernels, chosen_kernels
+
+cdef const double WIDE_PULSE_S = 0.6e-6  # ATC-65 4.1: the same code this close is one reply.
+cdef const double ECHO_S = 60e-6  # No transponder sends a frame again this soon; a wall does.
+cdef const float SURE_CODE_DOUBT = 0.5
+cdef const double SEAM_S = 100e-6
+
+
+@cython.final
+cdef class Ledger:
+    cdef const Kernels *kernels
+    cdef AddressBook book
+    cdef Findings held
+    cdef int repair_depth
+    cdef Reply recent[8]
+    cdef int recent_count
+    cdef readonly long long mode_s_count
+    cdef readonly long long repaired_count
+    cdef readonly long long mode_ac_count
+    cdef readonly set addresses
+
+    def __init__(self, int repair_depth):
+        self.kernels = chosen_kernels()
+        self.book = AddressBook()
+        self.held = Findings()
+        self.repair_depth = repair_depth
+        self.addresses = set()
+
+    def roster(self, double t_s):
+        """What a chunk that starts at this time is to be decoded with."""
+        self.book.review(t_s)
+        return self.book.published()
+
+    def enter(self, ChunkResult chunk):
+        cdef Findings findings = chunk.findings
+        cdef long long additions = self.book.additions
+        cdef Finding *finding
+        cdef Finding *kept
+        while findings.first < findings.end:
+            finding = &findings.items[findings.first]
+            kept = self.held.insert(finding.reply.t_s)
+            if kept == NULL:
+                raise MemoryError
+            findings.first += 1
+            kept[0] = finding[0]
+            kept.additions_tried = additions
+            if kept.reply.kind == MODE_S:
+                self.learn(kept)
+
+    cdef void learn(self, const Finding *finding) noexcept:
+        cdef const Verdict *verdict = &finding.verdict
+        if verdict.outcome != DECODED and verdict.outcome != GLIMPSED:
+            return
+        if not address_in_clear(verdict.downlink_format):
+            return
+        if verdict.known or verdict.establishes:
+            self.book.heard(
+                verdict.address, finding.reply.offset_hz if finding.coherent else NAN,
+                finding.reply.t_s,
+            )
+        else:
+            self.book.glimpsed(verdict.address, fingerprint(verdict), finding.reply.t_s)
+        if verdict.outcome == DECODED and verdict.downlink_format == 11:
+            if verdict.doubt < SURE_CODE_DOUBT:
+                self.book.heard_code(verdict.interrogator_code)
+
+    def release(self, double before_s):
+        """The replies that started before this time, less a little for the next chunk's seam."""
+        cdef ReplyBatch batch = ReplyBatch.__new__(ReplyBatch)
+        cdef Findings held = self.held
+        cdef Finding *finding
+        while held.first < held.end and held.items[held.first].reply.t_s < before_s - SEAM_S:
+            finding = &held.items[held.first]
+            held.first += 1
+            if finding.undecoded != NULL and not self.decodes_now(finding):
+                continue
+            if self.is_repeat(&finding.reply):
+                continue
+            batch.append(&finding.reply)
+            if finding.reply.kind == MODE_AC:
+                self.mode_ac_count += 1
+                continue
+            self.mode_s_count += 1
+            self.repaired_count += finding.reply.repaired_bits > 0
+            self.addresses.add(finding.reply.address)
+        return batch
+
+    cdef bint decodes_now(self, Finding *finding) noexcept:
+        if finding.additions_tried != self.book.additions:
+            finding.verdict = repair(
+                self.kernels, finding.undecoded, &self.book.roster, self.repair_depth
+            )
+            if finding.verdict.outcome == DECODED:
+                describe_mode_s(&finding.reply, finding.undecoded, &finding.verdict)
+        free(finding.undecoded)
+        return finding.verdict.outcome == DECODED
+
+    cdef bint is_repeat(self, const Reply *reply) noexcept:
+        cdef const Reply *earlier
+        cdef double gap_s
+        cdef int back
+        for back in range(1, min(self.recent_count, 8) + 1):
+            earlier = &self.recent[(self.recent_count - back) % 8]
+            gap_s = reply.t_s - earlier.t_s
+            if gap_s > ECHO_S:
+                break
+            if earlier.kind != reply.kind:
+                continue
+            if reply.kind == MODE_AC:
+                if gap_s < WIDE_PULSE_S and earlier.code == reply.code:
+                    return True
+            elif memcmp(earlier.payload, reply.payload, sizeof(reply.payload)) == 0:
+                return True
+        self.recent[self.recent_count % 8] = reply[0]
+        self.recent_count = self.recent_count + 1 if self.recent_count < 15 else 8
+        return False
+
+
+cdef inline uint32_t fingerprint(const Verdict *verdict) noexcept:
+    """Of the bits as they were heard."""
+    cdef unsigned long long mixed = (
+        (verdict.bits.word[0] ^ verdict.flips.word[0]) * 0x9E3779B97F4A7C15ULL
+        + (verdict.bits.word[1] ^ verdict.flips.word[1])
+    )
+    return mixed * 0x9E3779B97F4A7C15ULL >> 32

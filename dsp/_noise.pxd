@@ -1,0 +1,44 @@
+from dsp._front_end cimport FrontEnd
+from dsp._memory cimport Memory
+from dsp._shapes cimport Shapes
+from dsp.vector._dispatch cimport Iq, Kernels
+
+
+cdef struct Noise:
+    float per_sample  # Power.
+    float per_pulse  # Power after a matched filter of unit energy; the same if the noise is white.
+
+
+cdef struct Span:
+    int first
+    int end
+    Noise noise
+
+
+cdef class NoiseFloor:
+    cdef const Kernels *kernels
+    cdef Memory memory
+    cdef FrontEnd front
+    cdef Shapes shapes
+    cdef int group_length
+    cdef int window_groups
+    cdef int groups
+    cdef int segments
+    cdef Iq group_sum
+    cdef float *group_energy
+    cdef float *group_variance
+    cdef float *quiet
+    cdef float *own_noise
+    cdef float *segment_noise
+    cdef float colour
+    cdef float mean_noise
+
+    cdef Span *bursts
+    cdef int burst_count
+
+    cdef void measure(self) noexcept nogil
+    cdef int segment_start(self, int segment) noexcept nogil
+    cdef float quiet_variance(self, int first, int count, float floor) noexcept nogil
+    cdef void remove_dc(self, int segment) noexcept nogil
+    cdef void measure_colour(self) noexcept nogil
+    cdef void find_bursts(self, float least_energy) noexcept nogil

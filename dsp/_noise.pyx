@@ -1,0 +1,183 @@
+"""The noise floor and DC offset of a chunk, and the bursts of energy that stand above them.
+
+Samples are summed in groups of about 6 µs, short enough to fall between replies in heavy traffic.
+Each segment of about 1.7 ms takes its noise and DC from its own quiet groups, so a change of gain
+is followed within a segment. This is all the work that a quiet sample costs.
+"""
+
+cimport cython
+from libc.math cimport INFINITY, sqrtf
+
+from dsp._front_end cimport FrontEnd
+from dsp._memory cimport Memory
+from dsp._shapes cimport Shapes
+from dsp.vector._dispatch cimport chosen_kernels, clamp, planes, whole_vectors
+
+cdef const double GROUP_US = 6
+cdef const double WINDOW_US = 26  # A Mode A/C reply fits however the groups fall.
+cdef const double JOIN_US = 30
+cdef const int SEGMENT_GROUPS = 256
+cdef const float QUIET_RATIO = 1.6  # A group under this many times the floor is quiet.
+cdef const float QUANTISATION_NOISE = 0.3  # In squared converter steps.
+cdef const float DYNAMIC_RANGE = 1e-6  # Noise-free input is given this much noise.
+
+cdef enum:
+    COLOUR_GROUPS = 96
+
+
+@cython.final
+cdef class NoiseFloor:
+    def __init__(self, layout, FrontEnd front, Shapes shapes):
+        self.kernels = chosen_kernels()
+        self.memory = Memory()
+        self.front = front
+        self.shapes = shapes
+        self.group_length = whole_vectors(<int>(GROUP_US * shapes.samples_per_us))
+        self.window_groups = <int>(WINDOW_US * shapes.samples_per_us / self.group_length + 0.8)
+        cdef int most = layout.longest_chunk // layout.decimation // self.group_length + 2
+        self.group_sum = planes(self.memory.floats(most), self.memory.floats(most))
+        self.group_energy = self.memory.floats(most, 16)
+        self.group_variance = self.memory.floats(most)
+        self.quiet = self.memory.floats(most)
+        self.own_noise = self.memory.floats(most)
+        self.segment_noise = self.memory.floats(most)
+        self.bursts = <Span *>self.memory.zeros(most * sizeof(Span))
+
+    cdef int segment_start(self, int segment) noexcept nogil:
+        return segment * self.groups // self.segments
+
+    cdef void measure(self) noexcept nogil:
+        """Fills in each segment's noise, and takes the DC out of the samples."""
+        cdef int length = self.group_length, group, segment, first
+        self.groups = self.front.count // length
+        self.segments = (self.groups + SEGMENT_GROUPS - 1) // SEGMENT_GROUPS
+        self.mean_noise = 0
+        if self.groups == 0:
+            return
+        cdef float *sum_i = self.group_sum.i
+        cdef float *sum_q = self.group_sum.q
+        cdef float *energy = self.group_energy
+        cdef float *variance = self.group_variance
+        cdef float share = 1.0 / length, unbias = 1.0 / (length - 1)
+        self.kernels.group_sums(self.front.x, self.groups, length, self.group_sum, energy)
+        for group in range(self.groups):
+            variance[group] = unbias * (
+                energy[group] - share * (sum_i[group] * sum_i[group] + sum_q[group] * sum_q[group])
+            )
+
+        cdef float floor = max(
+            QUANTISATION_NOISE * self.front.quantum * self.front.quantum,
+            DYNAMIC_RANGE * self.kernels.maximum(variance, self.groups),
+        )
+        cdef float *own = self.own_noise
+        for segment in range(self.segments):
+            first = self.segment_start(segment)
+            own[segment] = self.quiet_variance(
+                first, self.segment_start(segment + 1) - first, floor
+            )
+        cdef float before, after
+        for segment in range(self.segments):
+            # The median of three passes a step in gain but not one segment full of traffic.
+            before = own[max(segment - 1, 0)]
+            after = own[min(segment + 1, self.segments - 1)]
+            self.segment_noise[segment] = clamp(
+                own[segment], min(before, after), max(before, after)
+            )
+            self.mean_noise += self.segment_noise[segment] / self.segments
+            self.remove_dc(segment)
+        self.measure_colour()
+
+    cdef float quiet_variance(self, int first, int count, float floor) noexcept nogil:
+        """Climbs from the quietest groups to the mean of all that are not much louder."""
+        cdef const float *variance = self.group_variance + first
+        cdef int found = 0, before = -1, enough = min(count, 2 + count // 32)
+        cdef float total, limit = floor
+        # A few silent groups are a drop-out, not the floor.
+        while True:
+            total = self.kernels.sum_below(variance, count, limit, &found)
+            if found >= enough or limit == INFINITY:
+                break
+            limit *= 4 if found == 0 else 2
+        while found > before + count // 64 and found > 0:
+            before = found
+            limit = QUIET_RATIO * max(total / found, floor)
+            total = self.kernels.sum_below(variance, count, limit, &found)
+        return max(total / max(found, 1), floor)
+
+    cdef void remove_dc(self, int segment) noexcept nogil:
+        cdef int first = self.segment_start(segment), end = self.segment_start(segment + 1), group
+        cdef int length = self.group_length, count = end - first
+        cdef float limit = QUIET_RATIO * self.own_noise[segment]
+        cdef float *quiet = self.quiet
+        cdef float *sum_i = self.group_sum.i
+        cdef float *sum_q = self.group_sum.q
+        cdef float *energy = self.group_energy
+        cdef const float *variance = self.group_variance
+        for group in range(first, end):
+            quiet[group] = 1 if variance[group] <= limit else 0
+        cdef float samples = max(self.kernels.sum(quiet + first, count), <float>1) * length
+        cdef float dc_i = self.kernels.dot(quiet + first, sum_i + first, count) / samples
+        cdef float dc_q = self.kernels.dot(quiet + first, sum_q + first, count) / samples
+
+        # What is left is each group's energy above the floor, in units of the floor.
+        cdef float noise = self.segment_noise[segment], per_noise = 1 / noise
+        cdef float fixed = length * (dc_i * dc_i + dc_q * dc_q - noise)
+        for group in range(first, end):
+            energy[group] = per_noise * (
+                energy[group] + fixed - 2 * (dc_i * sum_i[group] + dc_q * sum_q[group])
+            )
+        count = (self.front.count if end == self.groups else end * length) - first * length
+        self.kernels.affine(self.front.x.i + first * length, count, 1, -dc_i)
+        self.kernels.affine(self.front.x.q + first * length, count, 1, -dc_q)
+
+    cdef void measure_colour(self) noexcept nogil:
+        """How much more noise a pulse's filter passes than if the noise were white."""
+        cdef float i[8]
+        cdef float q[8]
+        cdef int length = self.group_length, stride = max(self.groups // COLOUR_GROUPS, 1)
+        cdef int group = 0, used = 0
+        cdef float total = 0
+        while group < self.groups:
+            if self.quiet[group]:
+                self.kernels.correlate_train(
+                    self.front.x, &self.shapes.chip, (group + 0.125) * length, 0.1 * length, 8,
+                    planes(i, q),
+                )
+                total += (self.kernels.dot(i, i, 8) + self.kernels.dot(q, q, 8)) / (
+                    self.segment_noise[group * self.segments // self.groups]
+                )
+                used += 8
+            group += stride
+        self.colour = clamp(total / max(used, 1), 1, 16)
+
+    cdef void find_bursts(self, float least_energy) noexcept nogil:
+        """Spans where a window holds `least_energy` noise densities more than noise alone."""
+        cdef int window = self.window_groups, length = self.group_length, group, step
+        cdef int join = <int>(JOIN_US * self.shapes.samples_per_us)
+        cdef float *windows = self.group_variance
+        cdef float[16] ones = [1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1]
+        cdef float threshold = least_energy * sqrtf(self.colour), noise
+        cdef Span *burst = NULL
+        cdef int first
+        self.burst_count = 0
+        self.kernels.filter(self.group_energy, self.groups, ones, window, windows)
+        for step in range((self.groups + 31) // 32):
+            first = 32 * step
+            if self.kernels.maximum(windows + first, min(32, self.groups - first)) < threshold:
+                continue
+            for group in range(first, min(first + 32, self.groups)):
+                if windows[group] < threshold:
+                    continue
+                noise = self.segment_noise[group * self.segments // self.groups]
+                if burst == NULL or not continues(burst, (group - window) * length - join, noise):
+                    burst = &self.bursts[self.burst_count]
+                    self.burst_count += 1
+                    burst.first = max(group - window, 0) * length
+                    burst.noise.per_sample = noise
+                    burst.noise.per_pulse = noise * self.colour
+                burst.end = min((group + 2) * length, self.front.count)
+
+
+cdef inline bint continues(const Span *burst, int sample, float noise) noexcept nogil:
+    """A burst has one noise level, so a change of gain starts another."""
+    return sample < burst.end and 0.33 < noise / burst.noise.per_sample < 3

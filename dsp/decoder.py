@@ -1,0 +1,185 @@
+"""The streaming decoder: blocks of samples in, batches of replies out, in time order."""
+
+from __future__ import annotations
+
+import math
+from collections import deque
+from typing import TYPE_CHECKING, NamedTuple
+
+from dsp._chunk import ChunkDecoder, ChunkResult
+from dsp._ledger import Ledger
+from dsp.efforts import EFFORTS
+from dsp.errors import DegarbleError
+from dsp.samples import REPLY_FREQUENCY_HZ, plan_layout
+
+if TYPE_CHECKING:
+    from concurrent.futures import Future
+
+    from dsp._batch import ReplyBatch
+    from dsp.mode_s._addresses import RosterView
+
+DEFAULT_LOOK_BACK_S = 1.0
+MOST_LOOK_BACK_S = 10.0
+MOST_JOBS = 64
+
+
+class Totals(NamedTuple):
+    samples: int
+    clipped_samples: int
+    invalid_samples: int
+    noise_dbfs: float | None
+    """Noise power in 2.4 MHz, averaged in decibels."""
+    mode_s: int
+    repaired: int
+    mode_ac: int
+    addresses: list[str]
+
+
+class _Chunk(NamedTuple):
+    raw: memoryview
+    first_sample: int
+    own_first: int
+    own_end: int
+
+
+class StreamDecoder:
+    """Call `feed` with interleaved samples in blocks of any size, then `flush`.
+
+    The replies depend neither on the block sizes nor on `jobs`. Threads decode chunks ahead with
+    the addresses known so far; a chunk is decoded again if the ones before it have changed them.
+    """
+
+    def __init__(
+        self,
+        sample_format: str,
+        rate_hz: float,
+        *,
+        frequency_hz: float = REPLY_FREQUENCY_HZ,
+        effort: str = "normal",
+        look_back_s: float = DEFAULT_LOOK_BACK_S,
+        jobs: int = 1,
+    ) -> None:
+        if effort not in EFFORTS:
+            raise DegarbleError(f"there is no effort {effort!r}; use one of {', '.join(EFFORTS)}")
+        if not 0 <= look_back_s <= MOST_LOOK_BACK_S:
+            raise DegarbleError(
+                f"cannot look back {look_back_s:g} s; use 0 to {MOST_LOOK_BACK_S:g} seconds"
+            )
+        if not 1 <= jobs <= MOST_JOBS:
+            raise DegarbleError(f"cannot run {jobs} jobs; use 1 to {MOST_JOBS}")
+        self.layout = plan_layout(sample_format, rate_hz, frequency_hz)
+        self._effort = EFFORTS[effort]
+        self._look_back_s = look_back_s
+        self._ledger = Ledger(self._effort.mode_s.repair_depth)
+        self._idle_workers = deque([ChunkDecoder(self.layout, self._effort)])
+        self._jobs = jobs
+        self._ahead: deque[tuple[_Chunk, RosterView, Future[ChunkResult]]] = deque()
+        if jobs > 1:
+            from concurrent.futures import ThreadPoolExecutor
+
+            self._threads = ThreadPoolExecutor(jobs)
+
+        self._waiting: list[bytes] = []
+        self._waiting_bytes = 0
+        self._first_waiting_sample = 0
+        self._next_own_sample = 0
+        self._entered_s = 0.0
+        self._samples = self._clipped = self._invalid = self._noise_samples = 0
+        self._noise_db_sum = 0.0
+
+    def feed(self, data: bytes) -> ReplyBatch:
+        """Takes more samples, and returns the replies that are now final."""
+        self._waiting.append(data)
+        self._waiting_bytes += len(data)
+        self._cut_chunks(to_the_end=False)
+        return self._ledger.release(self._entered_s - self._look_back_s)
+
+    def skip(self, samples: int) -> ReplyBatch:
+        """Notes that samples are missing here, so that later times stay true."""
+        self._cut_chunks(to_the_end=True)
+        self._next_own_sample += samples
+        self._first_waiting_sample = self._next_own_sample
+        return self._ledger.release(self._entered_s - self._look_back_s)
+
+    def flush(self) -> ReplyBatch:
+        """Decodes what is left, and returns every reply that was being held."""
+        self._cut_chunks(to_the_end=True)
+        while self._ahead:
+            self._enter_next()
+        return self._ledger.release(math.inf)
+
+    def totals(self) -> Totals:
+        return Totals(
+            samples=self._samples,
+            clipped_samples=self._clipped,
+            invalid_samples=self._invalid,
+            noise_dbfs=self._noise_db_sum / self._noise_samples if self._noise_samples else None,
+            mode_s=self._ledger.mode_s_count,
+            repaired=self._ledger.repaired_count,
+            mode_ac=self._ledger.mode_ac_count,
+            addresses=[f"{address:06X}" for address in sorted(self._ledger.addresses)],
+        )
+
+    def _cut_chunks(self, *, to_the_end: bool) -> None:
+        size, margin = self.layout.chunk_samples, self.layout.margin_samples
+        width = self.layout.sample_bytes
+        origin, own = self._first_waiting_sample, self._next_own_sample
+        end = origin + self._waiting_bytes // width
+        needed = 1 if to_the_end else size + margin
+        if end - own < needed and not to_the_end:
+            return
+        raw = memoryview(b"".join(self._waiting))
+        while end - own >= needed:
+            first, own_end = max(own - margin, origin), min(own + size, end)
+            last = min(own_end + margin, end)
+            chunk = raw[(first - origin) * width : (last - origin) * width]
+            self._start(_Chunk(chunk, first, own - first, own_end - first))
+            own = own_end
+        keep = own if to_the_end else own - margin
+        self._waiting = [] if to_the_end else [bytes(raw[(keep - origin) * width :])]
+        self._waiting_bytes = sum(map(len, self._waiting))
+        self._first_waiting_sample, self._next_own_sample = keep, own
+
+    def _start(self, chunk: _Chunk) -> None:
+        if self._jobs == 1:
+            self._enter(self._idle_workers[0].decode(*chunk, self._roster_for(chunk)))
+            return
+        if len(self._ahead) >= 2 * self._jobs:
+            self._enter_next()
+        self._guess_ahead(chunk, self._ahead[-1][1] if self._ahead else self._roster_for(chunk))
+
+    def _roster_for(self, chunk: _Chunk) -> RosterView:
+        own_sample = chunk.first_sample + chunk.own_first
+        return self._ledger.roster(own_sample / self.layout.input_rate_hz)
+
+    def _guess_ahead(self, chunk: _Chunk, roster: RosterView) -> None:
+        self._ahead.append((chunk, roster, self._threads.submit(self._decode, chunk, roster)))
+
+    def _decode(self, chunk: _Chunk, roster: RosterView) -> ChunkResult:
+        try:
+            worker = self._idle_workers.pop()
+        except IndexError:
+            worker = ChunkDecoder(self.layout, self._effort)
+        result = worker.decode(*chunk, roster)
+        self._idle_workers.append(worker)
+        return result
+
+    def _enter_next(self) -> None:
+        roster = self._roster_for(self._ahead[0][0])
+        if roster is not self._ahead[0][1]:
+            stale, self._ahead = self._ahead, deque()
+            for _, _, future in stale:
+                future.cancel()
+            for chunk, _, _ in stale:
+                self._guess_ahead(chunk, roster)
+        self._enter(self._ahead.popleft()[2].result())
+
+    def _enter(self, result: ChunkResult) -> None:
+        self._ledger.enter(result)
+        self._entered_s = result.end_s
+        self._samples += result.samples
+        self._clipped += result.clipped
+        self._invalid += result.invalid
+        if result.noise_power > 0:
+            self._noise_db_sum += result.samples * 10 * math.log10(result.noise_power)
+            self._noise_samples += result.samples

@@ -1,0 +1,268 @@
+"""Measures one Mode A/C reply from its pulses: time, spacing, width, carrier and level.
+
+ATC-65 2.2 gives each reply a reference azimuth, refined by every pulse that is surely its own.
+With one antenna these measurements are that reference. Width is fitted too, so a wide pulse is
+one pulse and never two replies (ATC-65 4.1).
+"""
+
+cimport cython
+from libc.math cimport logf, sqrtf
+
+from dsp._burst cimport Burst
+from dsp._shapes cimport NOMINAL_WIDTH, WIDTHS, pulse_carrier_hz
+from dsp.vector._dispatch cimport (
+    PHASES, Iq, Shape, advanced, chosen_kernels, clamp, nearest, planes
+)
+
+cdef const double SLOT_US = 1.45
+cdef const float MODEL_ERROR = 0.015  # Of the pulse energy.
+cdef const double STRETCH_SPREAD_US = 0.04  # Of F1 to F2 about 20.3 µs; the limit is 0.1.
+cdef const double MOST_STRETCH_US = 0.17
+cdef const float CARRIER_SPREAD_STEPS = 8
+cdef const float PHASE_NOISE = 0.05  # Power, in a reply that keeps its carrier phase.
+cdef const float COHERENCE_SEARCH_COST = 7  # Nats spent on choosing a frequency and a phase.
+
+
+@cython.final
+cdef class PulseFit:
+    def __init__(self, Burst burst):
+        self.kernels = chosen_kernels()
+        self.burst = burst
+        self.shapes = burst.shapes
+        self.nominal_spacing = SLOT_US * burst.samples_per_us
+        self.time_step = nearest(max(0.06 * burst.samples_per_us, 0.3) * PHASES) / <double>PHASES
+        self.carrier_step = 3
+
+    cdef void start(self, Bracket *reply, double centre, float first, float last) noexcept nogil:
+        """A first fit from a bracket. `first` and `last` are its pulses, or 0 if one is taken."""
+        cdef float weights[SLOTS]
+        cdef float power[SLOTS]
+        cdef float size = min(first, last) if first > 0 and last > 0 else max(first, last)
+        cdef int slot
+        reply.centre, reply.spacing = centre, self.nominal_spacing
+        reply.width, reply.carrier, reply.coherent = NOMINAL_WIDTH, 0, False
+        reply.level = size / self.shapes.pulse(NOMINAL_WIDTH, 0).norm[0]
+        for slot in range(SLOTS):
+            reply.own_i[slot] = reply.own_q[slot] = weights[slot] = 0
+        self.place(reply)
+        if self.burst.stride:
+            weights[F1] = (size / first) ** 4 if first > 0 else 0
+            weights[F2] = (size / last) ** 4 if last > 0 else 0
+            self.scan_carriers(reply, weights)
+            self.powers(reply.shape, reply.position, 0, SLOTS, power)
+            size = sqrtf(
+                (weights[F1] * power[F1] + weights[F2] * power[F2]) / (weights[F1] + weights[F2])
+            )
+            reply.level = size / norm_at(reply, F1)
+        else:
+            self.powers(reply.shape, reply.position, 0, SLOTS, power)
+        cdef float spread = 0.25 * size + self.burst.noise_amplitude
+        for slot in range(SPI):
+            weights[slot] = max(1 - ((sqrtf(power[slot]) - size) / (1.6 * spread)) ** 2, 0) * (
+                power[slot] > 0.3 * size * size
+            )
+        weights[F1] += 0.3 * (first > 0)
+        weights[F2] += 0.3 * (last > 0)
+        self.refine(reply, weights, False)
+
+    cdef void scan_carriers(self, Bracket *reply, const float *weights) noexcept nogil:
+        """A wide band holds carriers too far off for `refine` to climb to."""
+        cdef int[2] positions = [reply.position[F1], reply.position[F2]]
+        cdef float power[8]
+        cdef float score, best = 0
+        cdef int step = 4, n, reach = self.shapes.carrier_reach // step
+        for n in range(-reach, reach + 1):
+            self.powers(self.shapes.pulse(NOMINAL_WIDTH, n * step), positions, 0, 2, power)
+            score = weights[F1] * power[0] + weights[F2] * power[1]
+            if score > best:
+                best, reply.carrier = score, n * step
+        self.place(reply)
+
+    cdef void place(self, Bracket *reply) noexcept nogil:
+        cdef int slot
+        reply.shape = self.shapes.pulse(nearest(reply.width), nearest(reply.carrier))
+        for slot in range(SLOTS):
+            reply.position[slot] = <int>(
+                (reply.centre + 4096 + step_of(slot) * reply.spacing) * PHASES + 0.5
+            ) - 4096 * PHASES
+        for slot in range(SLOTS):
+            reply.size[slot] = reply.level * norm_at(reply, slot)
+        cdef float energy = reply.size[F1] * reply.size[F1]
+        reply.noise = self.burst.noise.per_pulse + MODEL_ERROR * energy
+        # From the Rice distribution, at the threshold between a pulse and none.
+        reply.unknown_phase_cost = 0.5 * logf(1 + 7.5 * energy / reply.noise)
+
+    cdef void add(self, Bracket *reply, float gain) noexcept nogil:
+        self.kernels.add_pulses(
+            self.burst.x, reply.shape, reply.position, SLOTS, planes(reply.own_i, reply.own_q), gain
+        )
+
+    cdef void powers(
+        self, const Shape *shape, const int *positions, int shift, int count, float *out
+    ) noexcept nogil:
+        cdef float i[SLOTS]
+        cdef float q[SLOTS]
+        cdef int shifted[SLOTS]
+        cdef int n
+        for n in range(count):
+            shifted[n] = positions[n] + shift
+        self.kernels.correlate_pulses(self.burst.x, shape, shifted, count, planes(i, q))
+        for n in range((count + 7) & ~7):
+            out[n] = i[n] * i[n] + q[n] * q[n]
+
+    cdef void refine(self, Bracket *reply, const float *weights, bint shape_too) noexcept nogil:
+        """One Newton step on the energy that the weighted pulses capture, with the reply restored."""
+        cdef int positions[SLOTS]
+        cdef float weight[SLOTS]
+        cdef float along[SLOTS]
+        cdef float before[SLOTS]
+        cdef float at[SLOTS]
+        cdef float after[SLOTS]
+        cdef int count = 0, slot, n
+        for slot in range(SLOTS):
+            positions[count], weight[count] = reply.position[slot], weights[slot] / reply.noise
+            along[count] = step_of(slot) * <float>(1.0 / F2)
+            count += weights[slot] > 0
+        if count == 0:
+            self.place(reply)
+            return
+        cdef int shift = nearest(self.time_step * PHASES)
+        self.powers(reply.shape, positions, -shift, count, before)
+        self.powers(reply.shape, positions, 0, count, at)
+        self.powers(reply.shape, positions, shift, count, after)
+        cdef float total = 0, middle = 0, captured = 0, slope = 0, sides = 0
+        for n in range(count):
+            total += weight[n]
+            middle += weight[n] * along[n]
+            captured += weight[n] * at[n]
+            slope += weight[n] * (after[n] - before[n])
+            sides += weight[n] * (after[n] + before[n])
+        middle /= total
+        cdef float bend = max(2 * captured - sides, <float>0.12 * captured + <float>1e-20)
+        cdef float tilt = 0, leverage = 0
+        for n in range(count):
+            tilt += weight[n] * (after[n] - before[n]) * (along[n] - middle)
+            leverage += weight[n] * (along[n] - middle) * (along[n] - middle)
+        cdef float hold = (self.time_step / (STRETCH_SPREAD_US * self.burst.samples_per_us)) ** 2
+        cdef float stretch = F2 * (reply.spacing - self.nominal_spacing) / self.time_step
+        cdef float most = MOST_STRETCH_US * self.burst.samples_per_us / self.time_step
+        cdef float more = clamp(
+            stretch + (0.5 * tilt - hold * stretch) / (bend * leverage / total + hold), -most, most
+        ) - stretch
+        reply.centre += self.time_step * (clamp(0.5 * slope / bend, -1.5, 1.5) - more * middle)
+        reply.spacing += self.time_step * more / F2
+
+        cdef int width = nearest(reply.width), carrier = nearest(reply.carrier)
+        cdef int step = self.carrier_step, reach = self.shapes.carrier_reach
+        carrier = min(max(carrier, step - reach), reach - step)
+        if shape_too or self.burst.stride:
+            if carrier != nearest(reply.carrier):
+                self.powers(self.shapes.pulse(width, carrier), positions, 0, count, at)
+                captured = self.kernels.dot(weight, at, count)
+            self.powers(self.shapes.pulse(width, carrier - step), positions, 0, count, before)
+            self.powers(self.shapes.pulse(width, carrier + step), positions, 0, count, after)
+            hold = (step / CARRIER_SPREAD_STEPS) ** 2
+            reply.carrier = clamp(carrier + step * newton_step(
+                self.kernels.dot(weight, before, count), captured,
+                self.kernels.dot(weight, after, count), hold, hold * carrier / step, 2,
+            ), -reach, reach)
+        if shape_too:
+            self.powers(self.shapes.pulse(width - 1, carrier), positions, 0, count, before)
+            self.powers(self.shapes.pulse(width + 1, carrier), positions, 0, count, after)
+            # The pull towards 0.45 µs levels off, since some transponders are far out of limits.
+            reply.width = clamp(width + newton_step(
+                self.kernels.dot(weight, before, count), captured,
+                self.kernels.dot(weight, after, count),
+                1.0 if width - NOMINAL_WIDTH < 2 else 0.1, clamp(width - NOMINAL_WIDTH, -1, 1), 4,
+            ), 0.6, WIDTHS - 1.6)
+        if not reply.coherent:
+            reply.carrier_hz = pulse_carrier_hz(reply.carrier)
+        self.place(reply)
+
+    cdef void measure_trust(self, Bracket *reply) noexcept nogil:
+        """Whatever is left around a slot, with the reply subtracted, is interference in it."""
+        cdef int cell = nearest(reply.spacing), slot, n
+        cdef float left[SLOTS]
+        cdef float energy, per_sample = self.burst.noise.per_sample
+        cdef Iq x
+        for slot in range(SLOTS):
+            x = advanced(self.burst.x, (reply.position[slot] - (cell - 2) * PHASES // 2) >> 5)
+            energy = 0
+            if cell < 8:
+                for n in range(cell):
+                    energy += x.i[n] * x.i[n] + x.q[n] * x.q[n]
+            else:
+                energy = self.kernels.dot(x.i, x.i, cell) + self.kernels.dot(x.q, x.q, cell)
+            left[slot] = energy
+        # Each pulse's fit takes up about one sample's worth of noise.
+        cdef float usual = cell * per_sample
+        cdef float chance = 2.5 * sqrtf(usual * self.burst.noise.per_pulse), total = 0
+        for slot in range(SPI):
+            total += min(left[slot], usual + 2 * chance)
+        cdef float raised = max(total / (SPI * usual), <float>1)
+        cdef float floor = reply.noise + (raised - 1) * self.burst.noise.per_pulse
+        for slot in range(SLOTS):
+            energy = max(left[slot] + reply.mismatch[slot] - raised * usual - chance, <float>0)
+            reply.trust[slot] = reply.noise / (floor + <float>0.5 * energy)
+
+    cdef void measure_level(self, Bracket *reply) noexcept nogil:
+        cdef float weights[SLOTS]
+        cdef float sizes[SLOTS]
+        cdef float bias = 0.5 * self.burst.noise.per_pulse
+        cdef int slot
+        fill_weights(reply, weights)
+        for slot in range(SLOTS):
+            sizes[slot] = sqrtf(max(
+                reply.seen_i[slot] * reply.seen_i[slot] + reply.seen_q[slot] * reply.seen_q[slot]
+                - bias, bias
+            )) / reply.size[slot]
+        cdef float total = self.kernels.sum(weights, SLOTS)
+        if total > 0:
+            reply.level *= self.kernels.dot(weights, sizes, SLOTS) / total
+
+    cdef void measure_coherence(self, Bracket *reply) noexcept nogil:
+        """Many transponders keep their phase, which fixes the carrier and each pulse's phase."""
+        cdef float weights[SLOTS]
+        cdef float i[SLOTS + 8]
+        cdef float q[SLOTS + 8]
+        cdef float sizes[SLOTS]
+        cdef float power, pulses = 0
+        cdef int slot
+        fill_weights(reply, weights)
+        weights[SPI] = 0
+        for slot in range(SLOTS):
+            i[slot], q[slot] = weights[slot] * reply.seen_i[slot], weights[slot] * reply.seen_q[slot]
+            sizes[slot] = sqrtf(i[slot] * i[slot] + q[slot] * q[slot])
+        pulses = self.kernels.sum(weights, SLOTS)
+        reply.coherent = False
+        if pulses * reply.unknown_phase_cost < COHERENCE_SEARCH_COST:
+            return
+        cdef float turns = self.kernels.spectrum_peak(planes(i, q), SPI, &power)
+        cdef float size = reply.size[F1]
+        cdef float lost = 2 * size * (self.kernels.sum(sizes, SLOTS) - sqrtf(power)) / (
+            reply.noise + PHASE_NOISE * size * size
+        )
+        if lost + COHERENCE_SEARCH_COST > pulses * reply.unknown_phase_cost:
+            return
+        reply.coherent = True
+        self.kernels.rotate(planes(i, q), planes(i, q), SLOTS, 0, -turns)
+        cdef float along = self.kernels.sum(i, SLOTS), across = self.kernels.sum(q, SLOTS)
+        cdef float gain = 1 / sqrtf(along * along + across * across)
+        for slot in range(SPI_STEP + 1):
+            i[slot], q[slot] = along * gain, across * gain
+        self.kernels.rotate(planes(i, q), planes(i, q), SPI_STEP + 1, 0, turns)
+        for slot in range(SLOTS):
+            reply.expected_i[slot], reply.expected_q[slot] = i[step_of(slot)], q[step_of(slot)]
+        # The slots repeat every 690 kHz; the turn within each pulse says which repeat it is.
+        cdef float repeat_hz = 1e6 * self.burst.samples_per_us / reply.spacing
+        reply.carrier_hz = repeat_hz * (
+            turns + nearest(pulse_carrier_hz(reply.carrier) / repeat_hz - turns)
+        )
+
+
+cdef inline float newton_step(
+    float before, float at, float after, float hold, float pull, float most
+) noexcept nogil:
+    """Towards the top of a parabola, with a prior of curvature `hold` and slope `-pull`."""
+    cdef float bend = max(2 * at - before - after, <float>0.002 * at) + hold
+    return clamp((0.5 * (after - before) - pull) / bend, -most, most)

@@ -1,0 +1,44 @@
+from dsp._burst cimport Burst
+from dsp._memory cimport Memory
+from dsp._picker cimport Picker
+from dsp.mode_ac._fit cimport Bracket, PulseFit
+from dsp.vector._dispatch cimport Kernels
+
+
+cdef struct FoundBracket:
+    Bracket reply
+    bint alive
+    bint disturbed
+
+
+cdef class ModeACSearch:
+    cdef const Kernels *kernels
+    cdef Memory memory
+    cdef Burst burst
+    cdef Picker picker
+    cdef PulseFit fit
+    cdef float bracket_floor
+    cdef float lone_floor
+    cdef int rounds
+    cdef double tries_per_sample
+    cdef int step_points[15]
+
+    cdef FoundBracket *found
+    cdef int count
+    cdef int room
+    cdef int tries_left
+    cdef int changes_seen
+
+    cdef void open(self) noexcept nogil
+    cdef void run(self) noexcept nogil
+    cdef void rescore(self, int first, int end) noexcept nogil
+    cdef void catch_up(self, bint by_others) noexcept nogil
+    cdef int earliest_on_grid(self, int point) noexcept nogil
+    cdef bint is_promising(self, int point, float size) noexcept nogil
+    cdef void try_bracket(self, int point) noexcept nogil
+    cdef int neighbours(self, const FoundBracket *found, FoundBracket **out) noexcept nogil
+    cdef void settle(self, FoundBracket *found, bint restored) noexcept nogil
+    cdef void settle_together(self, FoundBracket **group, int count) noexcept nogil
+    cdef bint drop_weakest(self, FoundBracket **group, int count, bint as_heard) noexcept nogil
+    cdef void log_change(self, FoundBracket **group, int count) noexcept nogil
+    cdef void review(self) noexcept nogil

@@ -1,0 +1,1 @@
+"""Mode S: preambles, demodulation, repair against parity, and cancellation."""

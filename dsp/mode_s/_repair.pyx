@@ -1,0 +1,454 @@
+"""Decides which Mode S frame was sent, if any, from soft bits, parity and the known addresses.
+
+Each candidate gets a weight: its prior (format, address, carrier, interrogator code) times the
+chance of its bits. The best is taken only if it outweighs all else together by the budget's
+odds. "All else" is the other candidates, the valid frames that were not searched, frames from
+unknown aircraft, and the chance that this is no frame at all.
+
+The chances of all words add to 1, so at most 1/p words have a chance above p. That bounds how
+often random bits can pass, whether or not the demodulator's confidence is right.
+"""
+
+from libc.math cimport expf, fabsf, isnan, logf
+from libc.stdint cimport int32_t, uint32_t, uint64_t
+
+from dsp.mode_s._addresses cimport INTERROGATOR_CODES, MOST_ADDRESSES, Roster, index_of
+from dsp.mode_s._codewords cimport (
+    LONG_BITS, MOST_FOUND, PARITY_BITS, SHORT_BITS, Basis, BitSet, Pattern,
+    fill_nibble_costs, find_patterns, has, nibble_cost, parity_columns, solve_basis, toggle,
+)
+from dsp.vector._dispatch cimport Kernels
+
+# The false-accept budget, as log odds.
+cdef const float KNOWN_ODDS = 6.9  # 1,000 to 1 for an established address.
+cdef const float NEW_ODDS = 12.2  # 200,000 to 1 for a repaired frame from any other.
+cdef const float NEW_UNREPAIRED_ODDS = 9.2  # 10,000 to 1 where no bit was changed.
+
+cdef const float LOG_2 = 0.693147
+cdef const float CHECK = 16.6355  # What 24 bits that agree are worth.
+cdef const float NO_FRAME = 0.3 / 32  # The prior of "no frame", spread over the 32 formats.
+cdef const float NEW_AIRCRAFT = 0.25  # The prior that the sender is not established.
+cdef const float SIBLING = 1e-3  # That it is not, and has an address next to one that is.
+cdef const float RIVAL_MARGIN = 2  # Candidates this far short of passing are still weighed.
+# Interference is bounded, so a frame under it has fewer errors than its soft bits suggest.
+cdef const float SHARPER = 2.5
+cdef const float SHARPER_PRIOR = -2.3
+# Something unseen can turn even a sure bit. Only frames with all 24 checks may spend on that.
+cdef const float SUREST_BIT = 9
+
+cdef const float CARRIER_SPREAD_HZ = 3000
+cdef const float CARRIER_GAIN = 50  # A match is this much likelier from that aircraft than another.
+cdef const float CARRIER_MISS = 0.08
+
+cdef enum:
+    FORMAT_BITS = 5
+    ADDRESS_FIRST = 8
+    ADDRESS_END = 32
+    ALL_CALL = 11
+    COMM_D = 24
+
+cdef struct Format:
+    int number
+    float prior
+
+cdef Format[4] SHORT_FORMATS = [Format(11, 0.4), Format(0, 0.3), Format(4, 0.2), Format(5, 0.1)]
+cdef Format[6] LONG_FORMATS = [
+    Format(17, 0.5), Format(20, 0.25), Format(21, 0.15), Format(16, 0.05), Format(18, 0.03),
+    Format(COMM_D, 0.01),
+]
+cdef float[8] CAPABILITY_PRIOR = [0.1, 0.01, 0.01, 0.01, 0.1, 0.57, 0.1, 0.1]
+
+
+cdef struct Contest:
+    const Kernels *kernels
+    const SoftFrame *frame
+    const Roster *roster
+    int depth
+    float cost[LONG_BITS + 8]  # Of flipping each bit, in nats.
+    float capped_cost[LONG_BITS + 8]
+    float sharper_doubt
+    uint32_t syndrome
+    uint32_t clear_address
+    bint weighed_addresses
+    float address_prior[MOST_ADDRESSES]
+    bint has_open_basis
+    Basis open_basis
+    double rivals  # The weight of everything but the best.
+    float best_weight  # A logarithm.
+    BitSet heard
+    Verdict best
+
+
+# The format field, read as one of the valid formats.
+cdef struct Reading:
+    int number
+    int field_bits
+    float prior  # A logarithm.
+    float chance  # Log chance of the field's bits.
+    float cost
+    BitSet flips
+    uint32_t syndrome
+
+
+cdef Verdict repair(
+    const Kernels *kernels, const SoftFrame *frame, const Roster *roster, int depth
+) noexcept nogil:
+    """`depth` is how many bits beyond the 24 least sure may be flipped."""
+    cdef Contest contest
+    contest.kernels, contest.frame, contest.roster, contest.depth = kernels, frame, roster, depth
+    slice_bits(&contest)
+    if passes_as_heard(&contest):
+        return contest.best
+
+    cdef bint is_short = frame.bit_count == SHORT_BITS
+    cdef const Format *formats = &SHORT_FORMATS[0] if is_short else &LONG_FORMATS[0]
+    cdef Reading reading
+    cdef int n
+    contest.sharper_doubt = kernels.softplus_sum(contest.cost, frame.bit_count, SHARPER)
+    for n in range(4 if is_short else 6):
+        reading = read_format(&contest, &formats[n])
+        if reading.cost > SUREST_BIT + RIVAL_MARGIN:
+            continue
+        if address_in_clear(reading.number):
+            contest.rivals += NEW_AIRCRAFT * expf(reading.prior + reading.chance)
+            weigh_known_in_clear(&contest, &reading)
+        else:
+            contest.rivals += expf(reading.prior + reading.chance)
+            weigh_overlaid(&contest, &reading)
+    if contest.best_weight - logf(contest.rivals) < KNOWN_ODDS:
+        for n in range(4 if is_short else 6):
+            if address_in_clear(formats[n].number):
+                reading = read_format(&contest, &formats[n])
+                weigh_new_in_clear(&contest, &reading)
+    return conclude(&contest)
+
+
+cdef void slice_bits(Contest *contest) noexcept nogil:
+    cdef const float *llr = contest.frame.llr
+    cdef int count = contest.frame.bit_count, position
+    cdef const int32_t *columns = parity_columns(count)
+    cdef int32_t syndrome = 0
+    cdef uint64_t first_word = 0, second_word = 0
+    for position in range(count):
+        contest.cost[position] = fabsf(llr[position])
+        contest.capped_cost[position] = min(fabsf(llr[position]), SUREST_BIT)
+        syndrome ^= columns[position] & -<int32_t>(llr[position] > 0)
+    for position in reversed(range(min(count, 64))):
+        first_word += first_word + (llr[position] > 0)
+    for position in reversed(range(64, count)):
+        second_word += second_word + (llr[position] > 0)
+    contest.heard.word[0], contest.heard.word[1] = first_word, second_word
+    contest.syndrome = syndrome
+    contest.clear_address = field(&contest.heard, ADDRESS_FIRST, ADDRESS_END)
+    contest.weighed_addresses = contest.has_open_basis = False
+    contest.rivals = NO_FRAME
+    contest.best_weight = -1000
+    contest.best.outcome = UNDECODED
+    contest.best.flips.word[0] = contest.best.flips.word[1] = 0
+    contest.best.doubt = contest.kernels.softplus_sum(contest.cost, count, 1)
+
+
+cdef inline uint32_t field(const BitSet *bits, int first, int end) noexcept nogil:
+    cdef uint32_t value = 0
+    cdef int position
+    for position in range(first, end):
+        value += value + has(bits, position)
+    return value
+
+
+cdef bint passes_as_heard(Contest *contest) noexcept nogil:
+    """The usual case, with no search: a clear frame from an established address."""
+    cdef int number = field(&contest.heard, 0, FORMAT_BITS)
+    cdef uint32_t address = contest.syndrome
+    if contest.best.doubt > 0.5 or (number >= 16) != (contest.frame.bit_count == LONG_BITS):
+        return False
+    if address_in_clear(number):
+        if contest.syndrome != 0 or (number == ALL_CALL and contest.best.doubt > 1e-3):
+            return False
+        address = contest.clear_address
+    elif number not in (0, 4, 5, 16, 20, 21):
+        return False
+    if index_of(contest.roster, address) < 0:
+        return False
+    contest.best.outcome = DECODED
+    contest.best.bits = contest.heard
+    contest.best.downlink_format, contest.best.address = number, address
+    contest.best.interrogator_code = 0
+    contest.best.known, contest.best.establishes = True, False
+    return True
+
+
+cdef Reading read_format(Contest *contest, const Format *wanted) noexcept nogil:
+    cdef Reading reading
+    reading.number, reading.prior = wanted.number, logf(wanted.prior)
+    reading.field_bits = 2 if wanted.number == COMM_D else FORMAT_BITS
+    reading.prior -= (FORMAT_BITS - reading.field_bits) * LOG_2
+    reading.flips.word[0] = reading.flips.word[1] = 0
+    reading.syndrome, reading.cost = contest.syndrome, 0
+    force_field(
+        contest, &reading, 0, reading.field_bits, wanted.number >> FORMAT_BITS - reading.field_bits
+    )
+    reading.chance = -reading.cost - contest.kernels.softplus_sum(
+        contest.cost, reading.field_bits, 1
+    )
+    return reading
+
+
+cdef inline void force_field(
+    const Contest *contest, Reading *reading, int first, int end, uint32_t value
+) noexcept nogil:
+    cdef const int32_t *columns = parity_columns(contest.frame.bit_count)
+    cdef const float *cost = costs_for(contest, reading.number)
+    cdef int position
+    for position in range(first, end):
+        if has(&contest.heard, position) != (value >> end - 1 - position & 1):
+            toggle(&reading.flips, position)
+            reading.cost += cost[position]
+            reading.syndrome ^= columns[position]
+
+
+cdef inline const float *costs_for(const Contest *contest, int number) noexcept nogil:
+    return &contest.capped_cost[0] if number == 17 or number == 18 else &contest.cost[0]
+
+
+cdef inline float chance_of(const Contest *contest, float cost) noexcept nogil:
+    """The log chance of a word whose flips cost this much."""
+    return max(
+        -cost - contest.best.doubt, SHARPER_PRIOR - SHARPER * cost - contest.sharper_doubt
+    )
+
+
+cdef inline float affordable(const Contest *contest, float prior, float odds) noexcept nogil:
+    """The most that a candidate with this log prior can cost and still matter."""
+    cdef float spare = prior - max(
+        logf(contest.rivals) + odds - RIVAL_MARGIN, contest.best_weight - odds - RIVAL_MARGIN
+    )
+    return max(
+        spare - contest.best.doubt, (spare + SHARPER_PRIOR - contest.sharper_doubt) / SHARPER
+    )
+
+
+cdef void enter(
+    Contest *contest, const Reading *reading, const Pattern *pattern, float prior,
+    uint32_t address, int code, bint known,
+) noexcept nogil:
+    cdef float weight = prior + chance_of(contest, reading.cost + pattern.cost)
+    contest.rivals += expf(min(weight, contest.best_weight))
+    if weight <= contest.best_weight:
+        return
+    contest.best_weight = weight
+    contest.best.downlink_format, contest.best.address = reading.number, address
+    contest.best.interrogator_code, contest.best.known = code, known
+    contest.best.flips.word[0] = reading.flips.word[0] ^ pattern.flips.word[0]
+    contest.best.flips.word[1] = reading.flips.word[1] ^ pattern.flips.word[1]
+
+
+cdef void weigh_addresses(Contest *contest) noexcept nogil:
+    """Each known address's prior, raised where its carrier matches the frame's."""
+    if contest.weighed_addresses:
+        return
+    contest.weighed_addresses = True
+    cdef const Roster *roster = contest.roster
+    cdef float *prior = contest.address_prior
+    cdef float miss, carrier_hz = contest.frame.carrier_hz
+    cdef int n
+    for n in range(roster.count):
+        miss = (roster.carrier_hz[n] - carrier_hz) * (1 / CARRIER_SPREAD_HZ)
+        miss = 1 + <float>0.125 * miss * miss
+        miss *= miss
+        prior[n] = 1 if isnan(miss) else CARRIER_MISS + CARRIER_GAIN / (miss * miss)
+    cdef float total = contest.kernels.sum(prior, roster.count) + NEW_AIRCRAFT * roster.count
+    contest.kernels.affine(prior, roster.count, 1 / max(total, <float>1), 0)
+
+
+cdef const Basis *open_basis(Contest *contest) noexcept nogil:
+    """Solved for every bit after the format field."""
+    if not contest.has_open_basis:
+        contest.has_open_basis = True
+        solve_basis(
+            contest.kernels, &contest.open_basis, contest.cost, contest.frame.bit_count,
+            FORMAT_BITS, 0, 0, affordable(contest, CHECK, KNOWN_ODDS),
+        )
+    return &contest.open_basis
+
+
+cdef void weigh_overlaid(Contest *contest, const Reading *reading) noexcept nogil:
+    """DF 0, 4, 5, 16, 20, 21 and 24, where the syndrome is the address."""
+    cdef const Roster *roster = contest.roster
+    cdef float most = affordable(contest, reading.prior + CHECK, KNOWN_ODDS) - reading.cost
+    if roster.count == 0 or most <= 0:
+        return
+    weigh_addresses(contest)
+    cdef const Basis *basis = open_basis(contest)
+    cdef Pattern found[MOST_FOUND]
+    cdef float usual = contest.kernels.sum(contest.address_prior, roster.count) / roster.count
+    cdef float most_if_unlikely = affordable(
+        contest, reading.prior + CHECK + logf(0.5 * usual), KNOWN_ODDS
+    ) - reading.cost
+    cdef int index, n, count
+    cdef uint32_t difference
+    cdef bint likely
+    for index in range(roster.count):
+        likely = contest.address_prior[index] > 0.5 * usual
+        difference = reading.syndrome ^ roster.address[index]
+        count = find_patterns(
+            basis, difference, most if likely else most_if_unlikely,
+            contest.depth if likely else 0, found,
+        )
+        for n in range(count):
+            enter(
+                contest, reading, &found[n],
+                reading.prior + CHECK + logf(contest.address_prior[index]),
+                roster.address[index], 0, True,
+            )
+        # Fleets have consecutive addresses, and a frame from one reads as the next with an error.
+        if count and 0 < difference < 256:
+            contest.rivals += SIBLING / 256 * expf(
+                reading.prior + CHECK + chance_of(contest, reading.cost)
+            )
+
+
+cdef void weigh_known_in_clear(Contest *contest, const Reading *reading) noexcept nogil:
+    """DF 11, 17 and 18 from established addresses: 24 more bits are known."""
+    cdef const Roster *roster = contest.roster
+    cdef const float *cost = costs_for(contest, reading.number)
+    cdef float bit_costs[PARITY_BITS]
+    cdef float address_costs[6][16]
+    cdef int n, index
+    if roster.count == 0:
+        return
+    for n in range(PARITY_BITS):
+        bit_costs[n] = cost[ADDRESS_END - 1 - n]
+    fill_nibble_costs(address_costs, bit_costs)
+    cdef float address_doubt = contest.kernels.softplus_sum(bit_costs, PARITY_BITS, 1)
+    cdef Reading addressed
+    cdef float prior, address_cost
+    for index in range(roster.count):
+        address_cost = nibble_cost(address_costs, contest.clear_address ^ roster.address[index])
+        if address_cost + reading.cost > CHECK + RIVAL_MARGIN:
+            continue
+        weigh_addresses(contest)
+        prior = reading.prior + logf(contest.address_prior[index]) + CHECK
+        addressed = reading[0]
+        force_field(contest, &addressed, ADDRESS_FIRST, ADDRESS_END, roster.address[index])
+        if reading.number == ALL_CALL:
+            weigh_all_call(contest, &addressed, prior + CHECK, roster.address[index])
+        else:
+            contest.rivals += expf(prior + reading.chance - address_cost - address_doubt)
+            weigh_squitter(contest, &addressed, prior + CHECK, roster.address[index])
+
+
+cdef void weigh_squitter(
+    Contest *contest, const Reading *reading, float prior, uint32_t address
+) noexcept nogil:
+    cdef float most = affordable(contest, prior, KNOWN_ODDS) - reading.cost
+    cdef Basis basis
+    cdef Pattern found[MOST_FOUND]
+    cdef int n
+    if most <= 0:
+        return
+    solve_basis(
+        contest.kernels, &basis, contest.capped_cost, LONG_BITS, FORMAT_BITS,
+        ADDRESS_FIRST, ADDRESS_END, most,
+    )
+    for n in range(find_patterns(&basis, reading.syndrome, most, contest.depth, found)):
+        enter(contest, reading, &found[n], prior, address, 0, True)
+
+
+cdef inline float code_prior(const Roster *roster, int code, float total) noexcept nogil:
+    """Squitters carry code 0. `total` is the sum of the roster's weights."""
+    cdef float unheard = 0.5 / INTERROGATOR_CODES
+    return (roster.code_weight[code] + (2 if code == 0 else unheard)) / (total + 2.5)
+
+
+cdef void weigh_all_call(
+    Contest *contest, const Reading *reading, float prior, uint32_t address
+) noexcept nogil:
+    """With the address known, only the capability and the interrogator code are left to try."""
+    cdef float bit_costs[PARITY_BITS]
+    cdef float parity_costs[6][16]
+    cdef int capability, code, n
+    for n in range(PARITY_BITS):
+        bit_costs[n] = contest.cost[SHORT_BITS - 1 - n]
+    fill_nibble_costs(parity_costs, bit_costs)
+    cdef float total = contest.kernels.sum(contest.roster.code_weight, INTERROGATOR_CODES)
+    cdef float most, base
+    cdef Reading whole
+    cdef Pattern pattern
+    cdef int heard_capability = field(&contest.heard, FORMAT_BITS, ADDRESS_FIRST)
+    cdef uint32_t wrong
+    for capability in range(8):
+        whole = reading[0]
+        force_field(contest, &whole, FORMAT_BITS, ADDRESS_FIRST, capability ^ heard_capability)
+        base = prior + 3 * LOG_2 + logf(CAPABILITY_PRIOR[capability ^ heard_capability])
+        most = affordable(contest, base, KNOWN_ODDS) - whole.cost
+        if nibble_cost(parity_costs, whole.syndrome & ~127) > most:
+            continue
+        for n in range(128):
+            code = n ^ (whole.syndrome & 127)  # The code as heard comes first, and prunes the rest.
+            wrong = whole.syndrome ^ code
+            pattern.cost = nibble_cost(parity_costs, wrong)
+            if code >= INTERROGATOR_CODES or pattern.cost > most:
+                continue
+            pattern.flips = parity_flips(wrong)
+            enter(
+                contest, &whole, &pattern, base + logf(code_prior(contest.roster, code, total)),
+                address, code, True,
+            )
+            most = affordable(contest, base, KNOWN_ODDS) - whole.cost
+
+
+cdef inline BitSet parity_flips(uint32_t wrong) noexcept nogil:
+    cdef BitSet flips
+    cdef int bit = 0
+    flips.word[0] = flips.word[1] = 0
+    while wrong >> bit:
+        if wrong >> bit & 1:
+            toggle(&flips, SHORT_BITS - 1 - bit)
+        bit += 1
+    return flips
+
+
+cdef void weigh_new_in_clear(Contest *contest, const Reading *reading) noexcept nogil:
+    """DF 11, 17 and 18 from any other address, with only parity to go by."""
+    cdef float prior = reading.prior + CHECK + logf(NEW_AIRCRAFT)
+    cdef float most = affordable(contest, prior, KNOWN_ODDS) - reading.cost
+    if most <= 0:
+        return
+    cdef const Basis *basis = open_basis(contest)
+    cdef float total = contest.kernels.sum(contest.roster.code_weight, INTERROGATOR_CODES)
+    cdef Pattern found[MOST_FOUND]
+    cdef BitSet bits
+    cdef uint32_t address
+    cdef int code, n, count
+    cdef bint all_call = reading.number == ALL_CALL
+    for code in range(INTERROGATOR_CODES if all_call else 1):
+        count = find_patterns(
+            basis, reading.syndrome ^ code, most, min(contest.depth, 1) if code == 0 else 0, found
+        )
+        for n in range(count):
+            bits.word[0] = contest.heard.word[0] ^ found[n].flips.word[0]
+            address = field(&bits, ADDRESS_FIRST, ADDRESS_END)
+            if address != 0 and address != 0xFFFFFF and index_of(contest.roster, address) < 0:
+                enter(
+                    contest, reading, &found[n],
+                    prior + (logf(code_prior(contest.roster, code, total)) if all_call else 0),
+                    address, code, False,
+                )
+
+
+cdef Verdict conclude(Contest *contest) noexcept nogil:
+    cdef Verdict verdict = contest.best
+    cdef float odds = contest.best_weight - logf(contest.rivals)
+    cdef bint unrepaired = verdict.flips.word[0] == 0 and verdict.flips.word[1] == 0
+    verdict.bits.word[0] = contest.heard.word[0] ^ verdict.flips.word[0]
+    verdict.bits.word[1] = contest.heard.word[1] ^ verdict.flips.word[1]
+    verdict.establishes = False
+    if odds < KNOWN_ODDS:
+        verdict.outcome = UNDECODED
+    elif verdict.known or odds >= (NEW_UNREPAIRED_ODDS if unrepaired else NEW_ODDS):
+        verdict.outcome = DECODED
+        verdict.establishes = unrepaired and not verdict.known
+    else:
+        verdict.outcome = GLIMPSED
+    return verdict

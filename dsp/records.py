@@ -1,0 +1,49 @@
+"""The reply records that every layer shares."""
+
+from typing import ClassVar, Literal
+
+import msgspec
+
+
+class ModeSReply(msgspec.Struct, frozen=True, kw_only=True, tag_field="kind", tag="mode_s"):
+    """A Mode S frame that passed its parity check."""
+
+    kind: ClassVar[Literal["mode_s"]] = "mode_s"
+
+    t: float
+    """Seconds from the first sample to the half-amplitude leading edge of the first pulse."""
+    hex: str
+    df: int
+    address: str
+    interrogator: str | None = None
+    """For DF11, the code of the radar that asked, such as II3 or SI42. A squitter has II0."""
+    low_confidence: str
+    """A mask spelt like `hex`. A set bit was doubtful before the parity check, or was repaired."""
+    repaired_bits: int = 0
+    level_dbfs: float
+    snr_db: float
+    """Peak pulse power over the noise in 2.4 MHz."""
+    offset_hz: int
+    """The carrier, less 1090 MHz."""
+
+
+class ModeACReply(msgspec.Struct, frozen=True, kw_only=True, tag_field="kind", tag="mode_ac"):
+    """A Mode A or Mode C reply. Only the interrogation tells which."""
+
+    kind: ClassVar[Literal["mode_ac"]] = "mode_ac"
+
+    t: float
+    code: str
+    """Four octal digits, ABCD."""
+    low_confidence: str
+    """A mask spelt like `code`. A set bit is doubtful."""
+    spi: bool = False
+    x: bool = False
+    military_ident: bool = False
+    """A second reply followed, with its F1 in this one's SPI slot."""
+    level_dbfs: float
+    snr_db: float
+    offset_hz: int
+
+
+Reply = ModeSReply | ModeACReply

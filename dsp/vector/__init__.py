@@ -1,0 +1,1 @@
+"""Vector kernels in C, and the choice among their builds."""

@@ -1,0 +1,92 @@
+from libc.stdint cimport int32_t
+
+
+cdef extern from "dsp/vector/kernels.h" nogil:
+    enum:
+        PHASE_BITS
+        PHASES
+        SPECTRUM_INPUTS
+        FORMAT_CU8
+        FORMAT_CS8
+        FORMAT_CS16
+        FORMAT_CF32
+
+    ctypedef struct Iq:
+        float *i
+        float *q
+
+    ctypedef struct Shape:
+        int taps
+        float *i
+        float *q
+        float norm[PHASES]
+
+    ctypedef struct UnpackReport:
+        int clipped
+        int invalid
+        float peak
+
+    ctypedef struct PreambleLayout:
+        int pulse[4]
+        int gap[6]
+
+    ctypedef struct Kernels:
+        const char *name
+        UnpackReport (*unpack)(const void *, int, int, Iq) noexcept nogil
+        void (*group_sums)(Iq, int, int, Iq, float *) noexcept nogil
+        void (*affine)(float *, int, float, float) noexcept nogil
+        void (*accumulate)(float *, const float *, int, float) noexcept nogil
+        float (*sum)(const float *, int) noexcept nogil
+        float (*dot)(const float *, const float *, int) noexcept nogil
+        float (*maximum)(const float *, int) noexcept nogil
+        float (*sum_below)(const float *, int, float, int *) noexcept nogil
+        void (*rotate)(Iq, Iq, int, double, double) noexcept nogil
+        void (*filter)(const float *, int, const float *, int, float *) noexcept nogil
+        float (*spectrum_peak)(Iq, int, float *) noexcept nogil
+        void (*correlate_train)(Iq, const Shape *, double, double, int, Iq) noexcept nogil
+        void (*render_train)(
+            float *, const Shape *, double, double, int, const float *
+        ) noexcept nogil
+        void (*correlate_pulses)(Iq, const Shape *, const int *, int, Iq) noexcept nogil
+        void (*add_pulses)(Iq, const Shape *, const int *, int, Iq, float) noexcept nogil
+        void (*trace_doubled)(Iq, int, float, float, float *) noexcept nogil
+        void (*trace_summed)(Iq, int, int, float, float *) noexcept nogil
+        void (*preamble_scores)(
+            const float *, const float *, int, const PreambleLayout *, float, float, float *
+        ) noexcept nogil
+        void (*bracket_scores)(
+            const float *, const float *, int, int, float, float, float, float *
+        ) noexcept nogil
+        float (*softplus_sum)(const float *, int, float) noexcept nogil
+        void (*eliminate)(int32_t *, const float *, int, int *) noexcept nogil
+
+
+cdef extern from "dsp/vector/turns.h" nogil:
+    void unit_phasor(double turns, float *cosine, float *sine)
+
+
+cdef const Kernels *chosen_kernels() except NULL
+
+
+cdef inline Iq planes(float *i, float *q) noexcept nogil:
+    cdef Iq both
+    both.i = i
+    both.q = q
+    return both
+
+
+cdef inline Iq advanced(Iq x, Py_ssize_t samples) noexcept nogil:
+    return planes(x.i + samples, x.q + samples)
+
+
+cdef inline int whole_vectors(int count) noexcept nogil:
+    return (count + 7) & ~7
+
+
+cdef inline float clamp(float value, float lowest, float highest) noexcept nogil:
+    value = value if value > lowest else lowest
+    return value if value < highest else highest
+
+
+cdef inline int nearest(double value) noexcept nogil:
+    return <int>(value + 0.5) if value >= 0 else -<int>(0.5 - value)

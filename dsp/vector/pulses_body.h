@@ -1,0 +1,144 @@
+/* Kernels that look for pulses, measure them and draw them. kernels.h says what each does. */
+
+enum { FINE_BITS = 16 }; /* Extra fraction, so that a train's spacing does not round. */
+
+INLINE int64_t fine_position(double samples) { return (int64_t)(samples * (PHASES << FINE_BITS)); }
+INLINE int first_tap(int position, int taps) { return (position >> PHASE_BITS) - taps / 2 + 1; }
+INLINE int row_start(int position, int taps) { return (position & (PHASES - 1)) * taps; }
+
+INLINE void correlate_train_of(Iq x, const float *rows, int taps, double centre, double spacing,
+                               int count, Iq out) {
+    int64_t fine = fine_position(centre + 0.5 / PHASES), step = fine_position(spacing);
+    for (int first = 0; first < count; first += 8) {
+        f8 sum_i[8], sum_q[8];
+#pragma GCC unroll 8
+        for (int lane = 0; lane < 8; lane++, fine += step) {
+            int position = (int)(fine >> FINE_BITS), start = first_tap(position, taps);
+            const float *row = rows + row_start(position, taps);
+            sum_i[lane] = load(row) * load(x.i + start);
+            sum_q[lane] = load(row) * load(x.q + start);
+            for (int n = 8; n < taps; n += 8) {
+                sum_i[lane] += load(row + n) * load(x.i + start + n);
+                sum_q[lane] += load(row + n) * load(x.q + start + n);
+            }
+        }
+        store(out.i + first, sum_each(sum_i));
+        store(out.q + first, sum_each(sum_q));
+    }
+}
+
+static void correlate_train(Iq x, const Shape *shape, double centre, double spacing, int count, Iq out) {
+    if (shape->taps == 8) correlate_train_of(x, shape->i, 8, centre, spacing, count, out);
+    else correlate_train_of(x, shape->i, shape->taps, centre, spacing, count, out);
+}
+
+static void render_train(float *out, const Shape *shape, double centre, double spacing, int count,
+                         const float *amplitudes) {
+    const int taps = shape->taps;
+    /* Neighbours overlap, and a load that straddles a fresh store stalls; so go round in strides. */
+    const int stride = 8;
+    int64_t origin = fine_position(centre + 0.5 / PHASES), step = fine_position(spacing);
+    for (int round = 0; round < stride; round++)
+        for (int k = round * 3 % stride; k < count; k += stride) {
+            int position = (int)((origin + k * step) >> FINE_BITS);
+            const float *row = shape->i + row_start(position, taps);
+            float *to = out + first_tap(position, taps);
+            float gain = amplitudes[k] * shape->norm[position & (PHASES - 1)];
+            for (int n = 0; n < taps; n += 8) store(to + n, load(to + n) + load(row + n) * gain);
+        }
+}
+
+INLINE void correlate_pulses_of(Iq x, const Shape *shape, int taps, const int *positions, int count, Iq out) {
+    for (int first = 0; first < count; first += 8) {
+        f8 sum_i[8], sum_q[8];
+#pragma GCC unroll 8
+        for (int lane = 0; lane < 8; lane++) {
+            int position = positions[first + lane < count ? first + lane : first];
+            int start = first_tap(position, taps), row = row_start(position, taps);
+            int n = 0;
+            do {
+                f8 re = load(shape->i + row + n), im = load(shape->q + row + n);
+                f8 i = load(x.i + start + n), q = load(x.q + start + n);
+                f8 part_i = i * re + q * im, part_q = q * re - i * im;
+                sum_i[lane] = n ? sum_i[lane] + part_i : part_i;
+                sum_q[lane] = n ? sum_q[lane] + part_q : part_q;
+            } while ((n += 8) < taps);
+        }
+        store(out.i + first, sum_each(sum_i));
+        store(out.q + first, sum_each(sum_q));
+    }
+}
+
+static void correlate_pulses(Iq x, const Shape *shape, const int *positions, int count, Iq out) {
+    if (shape->taps == 8) correlate_pulses_of(x, shape, 8, positions, count, out);
+    else correlate_pulses_of(x, shape, shape->taps, positions, count, out);
+}
+
+static void add_pulses(Iq x, const Shape *shape, const int *positions, int count, Iq amplitudes, float gain) {
+    const int taps = shape->taps, stride = 3;
+    for (int round = 0; round < stride; round++)
+        for (int k = round; k < count; k += stride) {
+            float a = amplitudes.i[k] * gain, b = amplitudes.q[k] * gain;
+            if (a == 0 && b == 0) continue;
+            int start = first_tap(positions[k], taps), row = row_start(positions[k], taps);
+            for (int n = 0; n < taps; n += 8) {
+                f8 re = load(shape->i + row + n), im = load(shape->q + row + n);
+                store(x.i + start + n, load(x.i + start + n) + (re * a - im * b));
+                store(x.q + start + n, load(x.q + start + n) + (re * b + im * a));
+            }
+        }
+}
+
+static void trace_doubled(Iq x, int count, float centre_tap, float side_tap, float *out) {
+    for (int n = 0; n < count; n += 8) {
+        f8 i = load(x.i + n), next_i = load(x.i + n + 1), q = load(x.q + n), next_q = load(x.q + n + 1);
+        f8 on = squared(i * centre_tap + (load(x.i + n - 1) + next_i) * side_tap,
+                        q * centre_tap + (load(x.q + n - 1) + next_q) * side_tap);
+        store_interleaved(out + 2 * n, root(on), root(squared(i + next_i, q + next_q) * 0.5f));
+    }
+}
+
+static void trace_summed(Iq x, int count, int length, float bias, float *out) {
+    for (int n = 0; n < count; n += 8) {
+        f8 sum_i = splat(0), sum_q = splat(0), energy = splat(-bias);
+        for (int k = n; k < n + length; k++) {
+            f8 i = load(x.i + k), q = load(x.q + k);
+            sum_i += i, sum_q += q, energy += squared(i, q);
+        }
+        store(out + n, root(maximum(squared(sum_i, sum_q) * (1.0f / length), energy)));
+    }
+}
+
+static void preamble_scores(const float *left, const float *heard, int count,
+                            const PreambleLayout *layout, float floor, float leak, float *out) {
+    const PreambleLayout at = *layout;
+    for (int n = 0; n < count; n += 8) {
+        const float *t = left + n;
+        f8 a = load(t + at.pulse[0]), b = load(t + at.pulse[1]);
+        f8 c = load(t + at.pulse[2]), d = load(t + at.pulse[3]);
+        f8 weakest = minimum(minimum(a, b), minimum(c, d));
+        f8 strongest = maximum(maximum(a, b), maximum(c, d));
+        /* Leaning to the weakest keeps one stray pulse from making a preamble. */
+        f8 level = ((a + b) + (c + d)) * 0.25f - (strongest - weakest) * 0.15f;
+        f8 gaps = ((load(t + at.gap[0]) + load(t + at.gap[1])) + (load(t + at.gap[2]) + load(t + at.gap[3]))
+                   + (load(t + at.gap[4]) + load(t + at.gap[5]))) * (1.0f / 6);
+        f8 score = minimum(level, weakest * 3.0f) - gaps;
+        f8 least = maximum(splat(floor), load(heard + n) * leak);
+        store(out + n, keep(greater(level, least) & greater(score, level * 0.15f), score));
+    }
+}
+
+static void bracket_scores(const float *left, const float *heard, int count, int span, float floor,
+                           float lone_floor, float leak, float *out) {
+    for (int n = 0; n < count; n += 8) {
+        f8 first = load(left + n), second = load(left + n + span);
+        f8 first_heard = load(heard + n), second_heard = load(heard + n + span);
+        f8 first_fresh = keep(greater(first, first_heard * leak), first);
+        f8 second_fresh = keep(greater(second, second_heard * leak), second);
+        f8 both = minimum(first_fresh, second_fresh);
+        /* The other pulse may have been taken for part of a reply that is already cancelled. */
+        f8 lone = maximum(minimum(first_fresh, second_heard * 1.25f), minimum(second_fresh, first_heard * 1.25f));
+        lone = keep(greater(lone, splat(lone_floor)) & greater(maximum(first_heard - first, second_heard - second), lone * 0.3f), lone);
+        store(out + n, maximum(keep(greater(both, splat(floor)), both), lone * 0.6f));
+    }
+}

@@ -1,0 +1,175 @@
+/* Kernels on runs of samples. kernels.h says what each does. */
+
+/* These loops are left plain: compilers vectorise the de-interleaving well on every target. */
+#define UNPACK_INTEGERS(type, lowest, highest, zero, full_scale)                        \
+    {                                                                                   \
+        const type *restrict from = raw;                                                \
+        for (int n = 0; n < count; n++) {                                               \
+            int re = from[2 * n], im = from[2 * n + 1];                                 \
+            i[n] = ((float)re - (zero)) * (1.0f / (full_scale));                        \
+            q[n] = ((float)im - (zero)) * (1.0f / (full_scale));                        \
+        }                                                                               \
+        type least = (highest), most = (lowest);                                        \
+        for (int n = 0; n < 2 * count; n++) {                                           \
+            least = from[n] < least ? from[n] : least;                                  \
+            most = from[n] > most ? from[n] : most;                                     \
+        }                                                                               \
+        if (least <= (lowest) || most >= (highest)) report.clipped = count_clipped(i, q, count); \
+    }
+
+static int count_clipped(const float *i, const float *q, int count) {
+    const float rail = 126.9f / 128;
+    int clipped = 0;
+    for (int n = 0; n < count; n++) clipped += (fabsf(i[n]) > rail) | (fabsf(q[n]) > rail);
+    return clipped;
+}
+
+static UnpackReport unpack_floats(const float *restrict from, int count, float *restrict i,
+                                  float *restrict q) {
+    const float absurd = 1e30f;
+    int invalid = 0;
+    int32_t peak_bits = 0; /* Magnitudes order like their bit patterns. */
+    for (int n = 0; n < count; n++) {
+        float re = from[2 * n], im = from[2 * n + 1];
+        int valid = (fabsf(re) < absurd) & (fabsf(im) < absurd);
+        i[n] = re = valid ? re : 0.0f;
+        q[n] = im = valid ? im : 0.0f;
+        invalid += !valid;
+        float larger = fabsf(re) > fabsf(im) ? fabsf(re) : fabsf(im);
+        int32_t bits;
+        memcpy(&bits, &larger, sizeof bits);
+        peak_bits = bits > peak_bits ? bits : peak_bits;
+    }
+    UnpackReport report = {0, invalid, 0};
+    memcpy(&report.peak, &peak_bits, sizeof peak_bits);
+    /* Floats have no rail of their own; a peak just at 1 shows that they came from integers. */
+    if (report.peak > 0.99f && report.peak < 1.01f) report.clipped = count_clipped(i, q, count);
+    return report;
+}
+
+static UnpackReport unpack(const void *raw, int format, int count, Iq out) {
+    float *restrict i = out.i, *restrict q = out.q;
+    UnpackReport report = {0, 0, 1.0f};
+    switch (format) {
+    case FORMAT_CU8: UNPACK_INTEGERS(uint8_t, 0, 255, 127.5f, 128) break;
+    case FORMAT_CS8: UNPACK_INTEGERS(int8_t, -127, 127, 0.0f, 128) break;
+    case FORMAT_CS16: UNPACK_INTEGERS(int16_t, -32512, 32512, 0.0f, 32768) break;
+    default: report = unpack_floats(raw, count, i, q);
+    }
+    return report;
+}
+
+INLINE void group_sums_of(Iq x, int groups, int length, Iq sum, float *energy) {
+    for (int first = 0; first < groups; first += 8) {
+        f8 sum_i[8], sum_q[8], sum_energy[8];
+#pragma GCC unroll 8
+        for (int lane = 0; lane < 8; lane++) {
+            int start = (first + lane < groups ? first + lane : groups - 1) * length;
+            f8 total_i = load(x.i + start), total_q = load(x.q + start);
+            f8 total_energy = squared(total_i, total_q);
+            for (int n = start + 8; n < start + length; n += 8) {
+                f8 i = load(x.i + n), q = load(x.q + n);
+                total_i += i, total_q += q, total_energy += squared(i, q);
+            }
+            sum_i[lane] = total_i, sum_q[lane] = total_q, sum_energy[lane] = total_energy;
+        }
+        store(sum.i + first, sum_each(sum_i));
+        store(sum.q + first, sum_each(sum_q));
+        store(energy + first, sum_each(sum_energy));
+    }
+}
+
+static void group_sums(Iq x, int groups, int length, Iq sum, float *energy) {
+    if (length == 8) group_sums_of(x, groups, 8, sum, energy);
+    else if (length == 16) group_sums_of(x, groups, 16, sum, energy);
+    else group_sums_of(x, groups, length, sum, energy);
+}
+
+static void affine(float *x, int count, float gain, float offset) {
+    for (int n = 0; n < count; n++) x[n] = x[n] * gain + offset;
+}
+
+static void accumulate(float *restrict out, const float *restrict x, int count, float gain) {
+    for (int n = 0; n < count; n++) out[n] += gain * x[n];
+}
+
+static float sum(const float *x, int count) {
+    f8 total = splat(0);
+    int n = 0;
+    for (; n + 8 <= count; n += 8) total += load(x + n);
+    if (n < count) total += first_lanes(load(x + n), count - n);
+    return sum_lanes(total);
+}
+
+static float dot(const float *a, const float *b, int count) {
+    f8 even = splat(0), odd = splat(0);
+    int n = 0;
+    for (; n + 16 <= count; n += 16) {
+        even += load(a + n) * load(b + n);
+        odd += load(a + n + 8) * load(b + n + 8);
+    }
+    for (; n < count; n += 8) even += first_lanes(load(a + n) * load(b + n), count - n);
+    return sum_lanes(even + odd);
+}
+
+static float maximum_of(const float *x, int count) {
+    f8 best = splat(0);
+    int n = 0;
+    for (; n + 8 <= count; n += 8) best = maximum(best, load(x + n));
+    if (n < count) best = maximum(best, first_lanes(load(x + n), count - n));
+    return largest_lane(best);
+}
+
+static float sum_below(const float *x, int count, float limit, int *found) {
+    f8 total = splat(0), number = splat(0);
+    for (int n = 0; n < count; n += 8) {
+        f8 v = load(x + n);
+        i8 wanted = ~greater(v, splat(limit)) & greater(splat(count - n), lane_numbers());
+        total += keep(wanted, v);
+        number += keep(wanted, splat(1));
+    }
+    *found = (int)sum_lanes(number);
+    return sum_lanes(total);
+}
+
+/* exp(2 pi j k step) for k = 0 to 8, by doubling. */
+INLINE void phasor_powers(double step_turns, float re[9], float im[9]) {
+    re[0] = 1, im[0] = 0;
+    unit_phasor(step_turns, re + 1, im + 1);
+#pragma GCC unroll 8
+    for (int k = 2; k <= 8; k++) {
+        int a = k / 2, b = k - a;
+        re[k] = re[a] * re[b] - im[a] * im[b];
+        im[k] = re[a] * im[b] + im[a] * re[b];
+    }
+}
+
+static void rotate(Iq x, Iq out, int count, double start_turns, double step_turns) {
+    const int reseed = 512; /* Rounding in the recurrence stays under -80 dB. */
+    float re[9], im[9];
+    phasor_powers(step_turns, re, im);
+    f8 ramp_re = {re[0], re[1], re[2], re[3], re[4], re[5], re[6], re[7]};
+    f8 ramp_im = {im[0], im[1], im[2], im[3], im[4], im[5], im[6], im[7]};
+    for (int first = 0; first < count; first += reseed) {
+        float cosine, sine;
+        unit_phasor(start_turns + first * step_turns, &cosine, &sine);
+        f8 c = ramp_re * cosine - ramp_im * sine, s = ramp_re * sine + ramp_im * cosine;
+        int end = first + reseed < count ? first + reseed : count;
+        for (int n = first; n < end; n += 8) {
+            f8 i = load(x.i + n), q = load(x.q + n);
+            store(out.i + n, i * c - q * s);
+            store(out.q + n, i * s + q * c);
+            f8 next = c * re[8] - s * im[8];
+            s = c * im[8] + s * re[8];
+            c = next;
+        }
+    }
+}
+
+static void filter(const float *x, int count, const float *gains, int taps, float *out) {
+    for (int n = 0; n < count; n += 8) {
+        f8 total = load(x + n) * gains[0];
+        for (int k = 1; k < taps; k++) total += load(x + n - k) * gains[k];
+        store(out + n, total);
+    }
+}

@@ -1,0 +1,1 @@
+"""IQ with known truth, for work without hardware."""

@@ -1,0 +1,1 @@
+"""Replies to reports, tracks and advisories. No input or output, no clock and no IQ."""
