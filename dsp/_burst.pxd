@@ -1,11 +1,12 @@
 from dsp._memory cimport Memory
 from dsp._noise cimport Noise, Span
 from dsp._shapes cimport Shapes
-from dsp.vector._dispatch cimport Iq, Kernels
+from dsp.vector._dispatch cimport LEAK_POINTS, Iq, Kernels
 
 
 cdef enum:
     MOST_CHANGES = 8192
+    SHADOW_POINTS = 16
 
 
 # Samples that a cancellation has changed.
@@ -37,6 +38,9 @@ cdef class Burst:
     cdef double points_per_us
     cdef double first_centre
 
+    # For each SHADOW_POINTS of trace, the level of a Mode S frame that was only roughly cancelled.
+    cdef float *shadow
+
     cdef Change *changes
     cdef int change_count
 
@@ -50,14 +54,22 @@ cdef class Burst:
     cdef void changed(self, int first, int end) noexcept nogil
     cdef void retrace(self, int first, int end) noexcept nogil
     cdef float mean_level(self, int point, double from_us, double to_us) noexcept nogil
+    cdef float hollow_share(
+        self, int point, double from_us, double to_us, float level
+    ) noexcept nogil
     cdef double peak_centre(self, int point, const double *delays_us, int count) noexcept nogil
 
 
 cdef inline int point_at(Burst burst, double centre) noexcept nogil:
     """The trace point nearest to a position in samples; the pad's edge if it lies beyond."""
     cdef int point = <int>((centre - burst.first_centre) * burst.points_per_sample + 4096.5) - 4096
-    return min(max(point, -burst.pad_points // 2), burst.points + burst.pad_points // 2)
+    return min(max(point, -burst.pad_points), burst.points)
 
 
 cdef inline double centre_at(Burst burst, double point) noexcept nogil:
     return burst.first_centre + point / burst.points_per_sample
+
+
+cdef inline float loudest_near(Burst burst, int point) noexcept nogil:
+    cdef const float *heard = burst.heard + point - LEAK_POINTS
+    return max(heard[0], heard[LEAK_POINTS], heard[2 * LEAK_POINTS])

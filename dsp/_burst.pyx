@@ -14,7 +14,7 @@ from dsp._shapes cimport Shapes
 from dsp.vector._dispatch cimport Iq, advanced, chosen_kernels, clamp, nearest
 
 cdef const double LEAST_POINTS_PER_US = 4
-cdef const double PAD_US = 130  # A long frame that starts at the burst's end reads zeros.
+cdef const double PAD_US = 150  # A long frame that starts at the burst's end reads zeros.
 
 
 @cython.final
@@ -38,6 +38,7 @@ cdef class Burst:
         self.pad_points = <int>(PAD_US * self.points_per_us)
         self.heard = self.memory.floats(self.most_points, 2 * self.pad_points)
         self.left = self.memory.floats(self.most_points, 2 * self.pad_points)
+        self.shadow = self.memory.floats(self.most_points // SHADOW_POINTS, self.pad_points)
         self.changes = <Change *>self.memory.zeros(MOST_CHANGES * sizeof(Change))
         self.unstrided = self.memory.floats(most + 64)
 
@@ -52,6 +53,7 @@ cdef class Burst:
         if self.stride and self.summed_length % 2 == 0:
             self.first_centre -= 0.5
         memset(self.left + self.points, 0, self.pad_points * sizeof(float))
+        memset(self.shadow, 0, (self.points // SHADOW_POINTS + 1) * sizeof(float))
         self.retrace(span.first, span.end)
         memcpy(self.heard, self.left, (self.points + self.pad_points) * sizeof(float))
 
@@ -89,6 +91,19 @@ cdef class Burst:
         cdef int count = <int>((to_us - from_us) * self.points_per_us)
         return self.kernels.sum(
             self.left + point + <int>(from_us * self.points_per_us), count
+        ) / count
+
+    cdef float hollow_share(
+        self, int point, double from_us, double to_us, float level
+    ) noexcept nogil:
+        """The share of a stretch with no pulse of about this level within half a microsecond.
+
+        Mode S data has no such hollows. Noise has about 40%, and Mode A/C replies have many.
+        """
+        cdef int count = <int>((to_us - from_us) * self.points_per_us) & ~7
+        return <float>self.kernels.count_hollows(
+            self.left + point + <int>(from_us * self.points_per_us), count,
+            <int>(0.5 * self.points_per_us + 0.5), max(0.38 * level, 1.15 * self.noise_amplitude),
         ) / count
 
     cdef double peak_centre(self, int point, const double *delays_us, int count) noexcept nogil:

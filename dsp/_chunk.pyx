@@ -2,23 +2,25 @@
 
 cimport cython
 from cpython.buffer cimport PyBUF_SIMPLE, PyBuffer_Release, PyObject_GetBuffer
-from libc.math cimport fabs, fabsf, log10f
+from libc.math cimport fabsf, log10f
 from libc.stdlib cimport malloc
 
 from dsp._batch cimport MODE_S
 from dsp._burst cimport Burst
-from dsp._findings cimport Finding, Findings, describe_mode_ac, describe_mode_s
+from dsp._findings cimport Finding, Findings, describe_mode_ac, describe_mode_s, doubtful_bits
 from dsp._front_end cimport FrontEnd
 from dsp._noise cimport NoiseFloor, Span
 from dsp._shapes cimport Shapes, pulse_width_us
 from dsp.mode_ac._fit cimport SPI_STEP, Bracket
-from dsp.mode_ac._search cimport ModeACSearch
+from dsp.mode_ac._garble cimport MOST_GARBLERS
+from dsp.mode_ac._search cimport FoundBracket, ModeACSearch
 from dsp.mode_s._addresses cimport RosterView, copy_roster
 from dsp.mode_s._demodulator cimport Frame
 from dsp.mode_s._repair cimport DECODED, SoftFrame
 from dsp.mode_s._search cimport ModeSSearch
 from dsp.vector._dispatch cimport PHASES
 
+cdef const int MOST_DOUBTFUL_BITS = 6  # A code with more is seldom right, or even real.
 cdef const double SNR_BANDWIDTH_HZ = 2.4e6
 # Two chunks may time a reply at their seam differently. Both report it, and the ledger keeps one.
 cdef const double SEAM_US = 0.5
@@ -117,7 +119,7 @@ cdef class ChunkDecoder:
             self.mode_s.open()
             for sweep in range(self.sweeps):
                 changes = self.burst.change_count
-                self.mode_s.run()
+                self.mode_s.run(sweep == 0)
                 if sweep == 0:
                     self.mode_ac.open()
                 elif self.burst.change_count == changes:
@@ -179,6 +181,8 @@ cdef class ChunkDecoder:
             reply = &self.mode_ac.found[n].reply
             if not self.mode_ac.found[n].alive or self.has_twin(reply, -1):
                 continue
+            if doubtful_bits(reply) > MOST_DOUBTFUL_BITS:
+                continue
             finding = self.report(
                 reply.centre - 0.5 * pulse_width_us(reply.width) * self.burst.samples_per_us,
                 reply.level, reply.carrier_hz,
@@ -191,14 +195,15 @@ cdef class ChunkDecoder:
     cdef bint has_twin(self, const Bracket *reply, int side) noexcept nogil:
         """Military identification repeats the reply with its F1 in the SPI slot (ATC-65 2.1)."""
         cdef double centre = reply.centre + side * SPI_STEP * self.mode_ac.fit.nominal_spacing
+        cdef FoundBracket *others[4 * MOST_GARBLERS]
         cdef const Bracket *other
         cdef int n
-        for n in range(self.mode_ac.count):
-            other = &self.mode_ac.found[n].reply
+        for n in range(
+            self.mode_ac.near(centre, ECHO_TOLERANCE_US * self.burst.samples_per_us, others)
+        ):
+            other = &others[n].reply
             if (
-                fabs(other.centre - centre) < ECHO_TOLERANCE_US * self.burst.samples_per_us
-                and self.mode_ac.found[n].alive
-                and max(other.level, reply.level) < ECHO_LEVEL_RATIO * min(other.level, reply.level)
+                max(other.level, reply.level) < ECHO_LEVEL_RATIO * min(other.level, reply.level)
                 and fabsf(other.carrier - reply.carrier) < ECHO_CARRIER_STEPS
             ):
                 return True

@@ -23,3 +23,4 @@ cdef class Findings:
 
 cdef void describe_mode_s(Reply *reply, const SoftFrame *frame, const Verdict *verdict) noexcept nogil
 cdef void describe_mode_ac(Reply *reply, const Bracket *bracket) noexcept nogil
+cdef int doubtful_bits(const Bracket *bracket) noexcept nogil

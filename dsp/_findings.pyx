@@ -2,12 +2,12 @@
 
 cimport cython
 from libc.math cimport fabsf
-from libc.stdint cimport uint8_t, uint16_t, uint64_t
+from libc.stdint cimport uint8_t, uint64_t
 from libc.stdlib cimport free, realloc
 from libc.string cimport memmove, memset
 
 from dsp._batch cimport MODE_AC, MODE_S, Reply
-from dsp.mode_ac._fit cimport F2, SPI, X_SLOT, Bracket, has_pulse
+from dsp.mode_ac._fit cimport SLOTS, SPI, X_SLOT, Bracket, has_pulse
 from dsp.mode_s._repair cimport SoftFrame, Verdict
 
 
@@ -18,8 +18,8 @@ cdef extern from *:
 cdef const float MODE_S_CONFIDENT = 4.6
 cdef const float MODE_AC_CONFIDENT = 4.6
 # Where each slot's pulse goes in the octal code ABCD.
-cdef uint16_t[F2] CODE_BITS = [
-    0, 0o10, 0o1000, 0o20, 0o2000, 0o40, 0o4000, 0, 0o100, 0o1, 0o200, 0o2, 0o400, 0o4
+cdef int[SLOTS] CODE_BITS = [
+    0, 0o10, 0o1000, 0o20, 0o2000, 0o40, 0o4000, 0, 0o100, 0o1, 0o200, 0o2, 0o400, 0o4, 0, 0
 ]
 
 
@@ -74,14 +74,23 @@ cdef void describe_mode_s(
         reply.low_confidence[index] = doubtful | byte_of(verdict.flips.word, index)
 
 
+cdef inline int doubtful_code(const Bracket *bracket) noexcept nogil:
+    cdef int slot, mask = 0
+    cdef float odds
+    for slot in range(SLOTS):
+        odds = bracket.gain[slot] * bracket.trust[slot]
+        odds = odds if has_pulse(bracket, slot) else -odds
+        mask |= CODE_BITS[slot] & -<int>(odds < MODE_AC_CONFIDENT)
+    return mask
+
+
+cdef int doubtful_bits(const Bracket *bracket) noexcept nogil:
+    return popcount(doubtful_code(bracket))
+
+
 cdef void describe_mode_ac(Reply *reply, const Bracket *bracket) noexcept nogil:
-    cdef int slot
-    cdef bint pulse
-    reply.kind = MODE_AC
+    cdef int slot, code = 0
+    for slot in range(SLOTS):
+        code |= CODE_BITS[slot] & -<int>has_pulse(bracket, slot)
+    reply.kind, reply.code, reply.low_confidence_code = MODE_AC, code, doubtful_code(bracket)
     reply.spi, reply.x_pulse = has_pulse(bracket, SPI), has_pulse(bracket, X_SLOT)
-    for slot in range(1, F2):
-        pulse = has_pulse(bracket, slot)
-        reply.code |= CODE_BITS[slot] * pulse
-        reply.low_confidence_code |= CODE_BITS[slot] * (
-            (2 * pulse - 1) * bracket.gain[slot] * bracket.trust[slot] < MODE_AC_CONFIDENT
-        )

@@ -12,7 +12,7 @@ from dsp.vector._dispatch cimport (
 
 FORMAT_CODES = {"cu8": FORMAT_CU8, "cs8": FORMAT_CS8, "cs16": FORMAT_CS16, "cf32": FORMAT_CF32}
 # Zeros on each side of a chunk, so that a frame which starts at its edge can be read whole.
-cdef const double PAD_US = 200
+cdef const double PAD_US = 300
 
 
 @cython.final
@@ -53,7 +53,10 @@ cdef class FrontEnd:
             if part == 1:
                 self.clipped, self.invalid = report.clipped, report.invalid
 
-        # Floats come at any scale, and their powers must neither overflow nor vanish.
+        # Floats have no rail of their own, unless a peak just at 1 shows that they were integers.
+        if peak > 1.01:
+            self.clipped = 0
+        # They come at any scale, and their powers must neither overflow nor vanish.
         if peak > 16 or 1e-30 < peak < 1.0 / 16:
             frexp(peak, &exponent)
             self.kernels.affine(self.wide.i, count, ldexp(1, -exponent), 0)

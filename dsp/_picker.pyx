@@ -1,4 +1,6 @@
-"""A score for each point of a burst, from which candidates are taken best first."""
+"""A score for each point of a burst, from which candidates are taken from left to right,
+but never one while a better one lies within reach after it.
+"""
 
 cimport cython
 from libc.string cimport memset
@@ -6,13 +8,14 @@ from libc.string cimport memset
 from dsp._memory cimport Memory
 from dsp.vector._dispatch cimport chosen_kernels
 
-cdef enum:
-    BLOCK = 64
+cdef const float MOST_SAVED = 24
 
 
 @cython.final
 cdef class Picker:
-    def __init__(self, int most_points):
+    def __init__(self, int most_points, int reach_points, float tries_per_point):
+        self.tries_per_point = tries_per_point
+        self.reach_blocks = reach_points // BLOCK + 2
         self.kernels = chosen_kernels()
         self.memory = Memory()
         self.scores = self.memory.floats(most_points, 2 * BLOCK)
@@ -20,34 +23,39 @@ cdef class Picker:
         self.tries = <unsigned char *>self.memory.zeros(most_points + 2) + 1
 
     cdef void open(self, int points) noexcept nogil:
-        self.points = points
+        self.points, self.first_block, self.furthest, self.allowance = points, 0, 0, MOST_SAVED
         memset(self.tries - 1, 0, points + 2)
 
     cdef void rescored(self, int first, int end) noexcept nogil:
         """Call after writing scores from `first` to `end`."""
         cdef int block
+        self.first_block = min(self.first_block, max(first, 0) // BLOCK)
         for block in range(max(first, 0) // BLOCK, (min(end, self.points) + BLOCK - 1) // BLOCK):
             self.block_best[block] = self.kernels.maximum(
                 self.scores + block * BLOCK, min(BLOCK, self.points - block * BLOCK)
             )
 
+    cdef void clear_block(self, int block) noexcept nogil:
+        memset(self.scores + block * BLOCK, 0, BLOCK * sizeof(float))
+        self.block_best[block] = 0
+
     cdef int best(self) noexcept nogil:
-        """The point with the highest score, or -1 if none is above zero."""
-        cdef int blocks = (self.points + BLOCK - 1) // BLOCK, block = 0, point
-        cdef float score = self.kernels.maximum(self.block_best, blocks)
-        if not score > 0:
+        """The next candidate, or -1 if no score is above zero."""
+        cdef int blocks = (self.points + BLOCK - 1) // BLOCK
+        while self.first_block < blocks and not self.block_best[self.first_block] > 0:
+            self.first_block += 1
+        if self.first_block >= blocks:
             return -1
-        while blocks - block > BLOCK:
-            if self.kernels.maximum(self.block_best + block, BLOCK) == score:
-                break
-            block += BLOCK
-        while self.block_best[block] != score:
+        cdef int best = self.first_block, block = best + 1, point
+        while block < min(best + self.reach_blocks, blocks):
+            best = block if self.block_best[block] > self.block_best[best] else best
             block += 1
-        for point in range(block * BLOCK, min((block + 1) * BLOCK, self.points)):
-            if self.scores[point] == score:
-                return point
-        self.rescored(block * BLOCK, (block + 1) * BLOCK)
-        return self.best()
+        cdef const float *scores = self.scores + best * BLOCK
+        cdef float score = self.block_best[best]
+        cdef int found = 0
+        for point in range(min(BLOCK, self.points - best * BLOCK)):  # No exit, so it vectorises.
+            found = max(found, point if scores[point] == score else 0)
+        return best * BLOCK + found
 
     cdef void lower(self, int point, int reach, float ceiling) noexcept nogil:
         """Holds the scores within `reach` of a point down to `ceiling`."""
@@ -56,8 +64,24 @@ cdef class Picker:
             self.scores[n] = min(self.scores[n], ceiling)
         self.rescored(first, end)
 
-    cdef int count_try(self, int point) noexcept nogil:
-        """Notes a try at this point, and returns how many came before it, there or next to it."""
-        cdef int before = self.tries[point - 1] + self.tries[point] + self.tries[point + 1]
-        self.tries[point] = min(self.tries[point] + 1, 255)
-        return before
+    cdef bint may_try(self, int point, int most) noexcept nogil:
+        """Counts a try at this point, unless it has had `most` or the allowance has run out.
+
+        The allowance grows with distance, so that a hard stretch cannot starve what follows it.
+        """
+        if point > self.furthest:
+            self.allowance = min(
+                self.allowance + (point - self.furthest) * self.tries_per_point, MOST_SAVED
+            )
+            self.furthest = point
+        if self.allowance < 1 or (
+            self.tries[point - 1] + self.tries[point] + self.tries[point + 1] >= most
+        ):
+            return False
+        self.allowance -= 1
+        self.tries[point] += 1
+        return True
+
+    cdef void go_back(self) noexcept nogil:
+        """Starts another sweep, with a new allowance."""
+        self.furthest, self.allowance = 0, MOST_SAVED

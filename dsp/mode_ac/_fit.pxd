@@ -46,6 +46,7 @@ cdef class PulseFit:
     cdef double nominal_spacing
     cdef double time_step
     cdef int carrier_step
+    cdef int step_points[SPI_STEP + 1]
 
     cdef void start(self, Bracket *reply, double centre, float first, float last) noexcept nogil
     cdef void scan_carriers(self, Bracket *reply, const float *weights) noexcept nogil
@@ -76,3 +77,10 @@ cdef inline void fill_weights(const Bracket *reply, float *weights) noexcept nog
 
 cdef inline float norm_at(const Bracket *reply, int slot) noexcept nogil:
     return reply.shape.norm[reply.position[slot] & (PHASES - 1)]
+
+
+cdef inline int pulse_mask(const Bracket *reply) noexcept nogil:
+    cdef int mask = 0, slot
+    for slot in range(SLOTS):
+        mask |= has_pulse(reply, slot) << slot
+    return mask

@@ -8,19 +8,21 @@ one pulse and never two replies (ATC-65 4.1).
 cimport cython
 from libc.math cimport logf, sqrtf
 
-from dsp._burst cimport Burst
+from dsp._burst cimport Burst, loudest_near, point_at
 from dsp._shapes cimport NOMINAL_WIDTH, WIDTHS, pulse_carrier_hz
 from dsp.vector._dispatch cimport (
-    PHASES, Iq, Shape, advanced, chosen_kernels, clamp, nearest, planes
+    PHASES, Shape, chosen_kernels, clamp, nearest, planes
 )
 
 cdef const double SLOT_US = 1.45
 cdef const float MODEL_ERROR = 0.015  # Of the pulse energy.
+cdef const float CANCELLING_ERROR = 0.01  # Of the energy of a stronger pulse that was subtracted.
 cdef const double STRETCH_SPREAD_US = 0.04  # Of F1 to F2 about 20.3 µs; the limit is 0.1.
 cdef const double MOST_STRETCH_US = 0.17
 cdef const float CARRIER_SPREAD_STEPS = 8
 cdef const float PHASE_NOISE = 0.05  # Power, in a reply that keeps its carrier phase.
 cdef const float COHERENCE_SEARCH_COST = 7  # Nats spent on choosing a frequency and a phase.
+cdef float[SLOTS] STEPS = [0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, SPI_STEP]
 
 
 @cython.final
@@ -32,6 +34,9 @@ cdef class PulseFit:
         self.nominal_spacing = SLOT_US * burst.samples_per_us
         self.time_step = nearest(max(0.06 * burst.samples_per_us, 0.3) * PHASES) / <double>PHASES
         self.carrier_step = 3
+        cdef int step
+        for step in range(SPI_STEP + 1):
+            self.step_points[step] = nearest(step * self.nominal_spacing * burst.points_per_sample)
 
     cdef void start(self, Bracket *reply, double centre, float first, float last) noexcept nogil:
         """A first fit from a bracket. `first` and `last` are its pulses, or 0 if one is taken."""
@@ -43,7 +48,7 @@ cdef class PulseFit:
         reply.width, reply.carrier, reply.coherent = NOMINAL_WIDTH, 0, False
         reply.level = size / self.shapes.pulse(NOMINAL_WIDTH, 0).norm[0]
         for slot in range(SLOTS):
-            reply.own_i[slot] = reply.own_q[slot] = weights[slot] = 0
+            reply.expected_i[slot] = reply.expected_q[slot] = weights[slot] = 0
         self.place(reply)
         if self.burst.stride:
             weights[F1] = (size / first) ** 4 if first > 0 else 0
@@ -56,13 +61,16 @@ cdef class PulseFit:
             reply.level = size / norm_at(reply, F1)
         else:
             self.powers(reply.shape, reply.position, 0, SLOTS, power)
-        cdef float spread = 0.25 * size + self.burst.noise_amplitude
-        for slot in range(SPI):
-            weights[slot] = max(1 - ((sqrtf(power[slot]) - size) / (1.6 * spread)) ** 2, 0) * (
-                power[slot] > 0.3 * size * size
-            )
+        cdef float per_spread = 1 / (0.4 * size + 1.6 * self.burst.noise_amplitude), miss
+        cdef float least = 0.3 * size * size
+        for slot in range(SLOTS):
+            miss = (sqrtf(power[slot]) - size) * per_spread
+            weights[slot] = max(1 - miss * miss, <float>0) if power[slot] > least else 0
+        weights[SPI] = 0
         weights[F1] += 0.3 * (first > 0)
         weights[F2] += 0.3 * (last > 0)
+        for slot in range(SLOTS):
+            reply.trust[slot] = max(weights[slot], <float>0.1)
         self.refine(reply, weights, False)
 
     cdef void scan_carriers(self, Bracket *reply, const float *weights) noexcept nogil:
@@ -81,10 +89,10 @@ cdef class PulseFit:
     cdef void place(self, Bracket *reply) noexcept nogil:
         cdef int slot
         reply.shape = self.shapes.pulse(nearest(reply.width), nearest(reply.carrier))
+        cdef int whole = <int>reply.centre - 1
+        cdef float first = (reply.centre - whole) * PHASES + 0.5, step = reply.spacing * PHASES
         for slot in range(SLOTS):
-            reply.position[slot] = <int>(
-                (reply.centre + 4096 + step_of(slot) * reply.spacing) * PHASES + 0.5
-            ) - 4096 * PHASES
+            reply.position[slot] = whole * PHASES + <int>(first + STEPS[slot] * step)
         for slot in range(SLOTS):
             reply.size[slot] = reply.level * norm_at(reply, slot)
         cdef float energy = reply.size[F1] * reply.size[F1]
@@ -94,7 +102,7 @@ cdef class PulseFit:
 
     cdef void add(self, Bracket *reply, float gain) noexcept nogil:
         self.kernels.add_pulses(
-            self.burst.x, reply.shape, reply.position, SLOTS, planes(reply.own_i, reply.own_q), gain
+            self.burst.x, reply.shape, reply.position, planes(reply.own_i, reply.own_q), gain
         )
 
     cdef void powers(
@@ -119,9 +127,10 @@ cdef class PulseFit:
         cdef float at[SLOTS]
         cdef float after[SLOTS]
         cdef int count = 0, slot, n
+        cdef float per_noise = 1 / reply.noise
         for slot in range(SLOTS):
-            positions[count], weight[count] = reply.position[slot], weights[slot] / reply.noise
-            along[count] = step_of(slot) * <float>(1.0 / F2)
+            positions[count], weight[count] = reply.position[slot], weights[slot] * per_noise
+            along[count] = STEPS[slot] * <float>(1.0 / F2)
             count += weights[slot] > 0
         if count == 0:
             self.place(reply)
@@ -181,29 +190,27 @@ cdef class PulseFit:
 
     cdef void measure_trust(self, Bracket *reply) noexcept nogil:
         """Whatever is left around a slot, with the reply subtracted, is interference in it."""
-        cdef int cell = nearest(reply.spacing), slot, n
+        cdef int cell = nearest(reply.spacing), slot
         cdef float left[SLOTS]
-        cdef float energy, per_sample = self.burst.noise.per_sample
-        cdef Iq x
+        cdef float limited[SLOTS]
+        cdef float louder[SLOTS]
+        self.kernels.cell_energies(self.burst.x, reply.position, cell, left)
+        cdef int point = point_at(self.burst, reply.centre)
         for slot in range(SLOTS):
-            x = advanced(self.burst.x, (reply.position[slot] - (cell - 2) * PHASES // 2) >> 5)
-            energy = 0
-            if cell < 8:
-                for n in range(cell):
-                    energy += x.i[n] * x.i[n] + x.q[n] * x.q[n]
-            else:
-                energy = self.kernels.dot(x.i, x.i, cell) + self.kernels.dot(x.q, x.q, cell)
-            left[slot] = energy
-        # Each pulse's fit takes up about one sample's worth of noise.
-        cdef float usual = cell * per_sample
-        cdef float chance = 2.5 * sqrtf(usual * self.burst.noise.per_pulse), total = 0
-        for slot in range(SPI):
-            total += min(left[slot], usual + 2 * chance)
-        cdef float raised = max(total / (SPI * usual), <float>1)
+            louder[slot] = loudest_near(self.burst, point + self.step_points[step_of(slot)])
+        cdef float usual = cell * self.burst.noise.per_sample
+        cdef float chance = 2.5 * sqrtf(usual * self.burst.noise.per_pulse)
+        for slot in range(SLOTS):
+            limited[slot] = min(left[slot], usual + 2 * chance)
+        cdef float raised = max(self.kernels.sum(limited, SPI) / (SPI * usual), <float>1)
         cdef float floor = reply.noise + (raised - 1) * self.burst.noise.per_pulse
+        cdef float allowed = raised * usual + chance, own = reply.size[F1] * reply.size[F1]
         for slot in range(SLOTS):
-            energy = max(left[slot] + reply.mismatch[slot] - raised * usual - chance, <float>0)
-            reply.trust[slot] = reply.noise / (floor + <float>0.5 * energy)
+            reply.trust[slot] = reply.noise / (
+                floor
+                + <float>0.5 * max(left[slot] + reply.mismatch[slot] - allowed, <float>0)
+                + CANCELLING_ERROR * max(louder[slot] * louder[slot] - own, <float>0)
+            )
 
     cdef void measure_level(self, Bracket *reply) noexcept nogil:
         cdef float weights[SLOTS]

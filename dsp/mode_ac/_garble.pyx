@@ -6,273 +6,227 @@ pulse. A pulse that two replies could equally own so has no gain for either, and
 as in the report's L1; one that plainly belongs to another reply is a sure 0.
 """
 
-from libc.math cimport sqrtf
+from libc.math cimport fabs
 from libc.stdlib cimport abs
+from libc.string cimport memset
 
 from dsp._burst cimport Burst
-from dsp.mode_ac._fit cimport F1, F2, SLOTS, SPI, SPI_STEP, Bracket
-from dsp.vector._dispatch cimport PHASE_BITS, PHASES, Kernels, nearest, planes
-
-ctypedef float complex Phasor
-
-cdef enum:
-    MOST_SHARERS = 3
+from dsp.mode_ac._fit cimport F1, F2, SLOTS, SPI, SPI_STEP, Bracket, step_of
+from dsp.vector._dispatch cimport (
+    PHASE_BITS, PHASES, SHARERS, Kernels, SharedSlots, nearest, planes
+)
 
 cdef const float LEVEL_SPREAD = 0.02  # Twice the variance of pulse amplitude within a reply.
-cdef const float LEAST_STIFFNESS = 2
+cdef const float LEAST_HELD = 0.67
 cdef const float CODE_BIT_COST = 0.62  # Nats: the code could have been anything.
 cdef const float COHERENCE_COST = 7
+# The log odds of a pulse in each slot, before looking.
+cdef float[SLOTS] PRIOR = [8, 0, 0, 0, 0, 0, 0, -7, 0, 0, 0, 0, 0, 0, 8, -4]
+cdef float[SLOTS] IS_CODE = [0, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 0, 0]
 
 
-# One reply's slot, in a group that overlaps.
-cdef struct Sharer:
+# Another reply, as it lies against the one being decided.
+cdef struct Garbler:
     Bracket *reply
-    int slot
-    Phasor seen  # With every pulse of the group restored.
-    Phasor drawn  # What is subtracted for it now.
-    float stiffness
-    float cost  # Of having a pulse at all, as energy.
+    int shift  # In steps: this reply's step s meets the garbler's step s - shift.
+    float distance
+    float seen[2][SLOTS]
+    float change[2][SLOTS]
 
 
-cdef struct Group:
-    int count
-    Sharer sharers[MOST_SHARERS]
-    Phasor overlap[MOST_SHARERS][MOST_SHARERS]
+cdef bint shares_slots(Burst burst, const Bracket *reply, const Bracket *other) noexcept nogil:
+    cdef double steps = (other.centre - reply.centre) / reply.spacing
+    return fabs(steps) < SPI_STEP + 0.5 and (
+        fabs(steps - nearest(steps)) * reply.spacing < 0.42 * burst.samples_per_us + 0.5
+    )
 
 
 cdef void assign_pulses(
-    const Kernels *kernels, Burst burst, Bracket *reply, Bracket **garblers, int garbler_count
+    const Kernels *kernels, Burst burst, Bracket *reply, Bracket **others, int other_count
 ) noexcept nogil:
-    """`reply` has been restored to the samples and the garblers have not. It is left restored."""
-    cdef float garbler_i[MOST_GARBLERS][SLOTS]
-    cdef float garbler_q[MOST_GARBLERS][SLOTS]
-    cdef int n, slot, other, distance, place
-    cdef int distances[MOST_SHARERS + 1]
+    """`reply` has been restored to the samples and the others have not. It is left restored."""
+    cdef SharedSlots shared
+    cdef Garbler garblers[MOST_GARBLERS]
+    cdef int partner[SHARERS][SLOTS]
+    cdef float noise[SLOTS]
+    cdef int count = sort_garblers(burst, reply, others, other_count, garblers), slot, n
+    for slot in range(SLOTS):
+        noise[slot] = reply.noise
     kernels.correlate_pulses(
-        burst.x, reply.shape, reply.position, SLOTS, planes(reply.seen_i, reply.seen_q)
+        burst.x, reply.shape, reply.position, SLOTS, planes(shared.seen[0][0], shared.seen[0][1])
     )
-    assign_clear_slots(reply)
-    for n in range(garbler_count):
-        kernels.correlate_pulses(
-            burst.x, garblers[n].shape, garblers[n].position, SLOTS,
-            planes(garbler_i[n], garbler_q[n]),
-        )
-    cdef int reach = <int>((0.42 * burst.samples_per_us + 0.5) * PHASES)
-    cdef Group group
-    for slot in range(SLOTS if garbler_count else 0):
-        group.count = 1
-        for n in range(garbler_count):
-            other = nearest_slot(garblers[n], reply.position[slot])
-            distance = abs(garblers[n].position[other] - reply.position[slot])
-            if distance >= reach:
-                continue
-            place = group.count
-            if place == MOST_SHARERS:
-                place = 1 if distances[1] > distances[2] else 2
-                if distance >= distances[place]:
-                    continue
-            else:
-                group.count += 1
-            distances[place] = distance
-            fill_sharer(
-                &group.sharers[place], garblers[n], other, garbler_i[n][other], garbler_q[n][other]
-            )
-        if group.count > 1:
-            fill_sharer(&group.sharers[0], reply, slot, reply.seen_i[slot], reply.seen_q[slot])
-            group.sharers[0].drawn = 0
-            share_out(kernels, burst, &group)
+    cdef int sharers = 1
+    if count:
+        sharers = seat_garblers(kernels, burst, reply, garblers, count, &shared, partner, noise)
 
-
-cdef inline float stiffness_of(float noise, float size) noexcept nogil:
-    """How firmly a pulse is held to the reply's level, against following the samples."""
-    return max(noise / (LEVEL_SPREAD * size * size), LEAST_STIFFNESS)
-
-
-cdef void assign_clear_slots(Bracket *reply) noexcept nogil:
-    """The same fit as `fit_pulses`, in closed form for a slot on its own."""
-    cdef float stiffness = stiffness_of(reply.noise, reply.size[F1])
-    cdef float held = stiffness / (1 + stiffness), per_noise = 1 / reply.noise
     cdef float phase_cost = 0 if reply.coherent else reply.unknown_phase_cost
-    cdef float i, q, power, gain, miss_i, miss_q, miss
-    cdef float target_i[SLOTS]
-    cdef float target_q[SLOTS]
-    cdef float prior[SLOTS]
-    cdef int slot
-    if reply.coherent:
-        for slot in range(SLOTS):
-            target_i[slot] = reply.size[slot] * reply.expected_i[slot]
-            target_q[slot] = reply.size[slot] * reply.expected_q[slot]
-    else:
-        for slot in range(SLOTS):
-            i, q = reply.seen_i[slot], reply.seen_q[slot]
-            gain = reply.size[slot] / sqrtf(i * i + q * q + <float>1e-30)
-            target_i[slot], target_q[slot] = gain * i, gain * q
+    cdef float fixed = reply.coherent, spread = LEVEL_SPREAD * reply.size[F1] * reply.size[F1]
     for slot in range(SLOTS):
-        prior[slot] = slot_prior(slot)
+        shared.free_size[0][slot] = (1 - fixed) * reply.size[slot]
+        shared.expected[0][0][slot] = fixed * reply.size[slot] * reply.expected_i[slot]
+        shared.expected[0][1][slot] = fixed * reply.size[slot] * reply.expected_q[slot]
+        shared.held[0][slot] = max(noise[slot] / (noise[slot] + spread), LEAST_HELD)
+        shared.cost[0][slot] = noise[slot] * (phase_cost - PRIOR[slot])
+    kernels.share_slots(&shared, sharers)
+
+    cdef float miss_i, miss_q, held
     for slot in range(SLOTS):
-        i, q = reply.seen_i[slot], reply.seen_q[slot]
-        miss_i, miss_q = target_i[slot] - i, target_q[slot] - q
-        power, miss = i * i + q * q, held * (miss_i * miss_i + miss_q * miss_q)
-        reply.gain[slot] = (power - miss) * per_noise - phase_cost
-        gain = 1 if reply.gain[slot] + prior[slot] > 0 else 0
-        reply.own_i[slot] = gain * (i + held * miss_i)
-        reply.own_q[slot] = gain * (q + held * miss_q)
-        reply.mismatch[slot] = gain * (1 - held) * miss
+        reply.seen_i[slot], reply.seen_q[slot] = shared.seen[0][0][slot], shared.seen[0][1][slot]
+        reply.own_i[slot], reply.own_q[slot] = shared.pulses[0][0][slot], shared.pulses[0][1][slot]
+        reply.gain[slot] = shared.advantage[slot] / noise[slot] - PRIOR[slot]
+        miss_i, miss_q = reply.seen_i[slot] - reply.own_i[slot], reply.seen_q[slot] - reply.own_q[slot]
+        held = shared.held[0][slot] if shared.advantage[slot] > 0 else 1
+        reply.mismatch[slot] = (1 - held) / held * (miss_i * miss_i + miss_q * miss_q)
+    if sharers > 1:
+        redraw_garblers(kernels, burst, garblers, count, &shared, partner, sharers)
 
 
-cdef inline int nearest_slot(const Bracket *reply, int position) noexcept nogil:
-    cdef int step = nearest((position - reply.position[F1]) / (reply.spacing * PHASES))
-    return F1 if step < 0 else SPI if step >= SPI_STEP - 1 else min(step, <int>F2)
-
-
-cdef inline Phasor phasor(float i, float q) noexcept nogil:
-    cdef Phasor value
-    value.real, value.imag = i, q
-    return value
-
-
-cdef inline Phasor scaled(Phasor value, float gain) noexcept nogil:
-    return phasor(value.real * gain, value.imag * gain)
-
-
-cdef inline float inner(Phasor a, Phasor b) noexcept nogil:
-    return a.real * b.real + a.imag * b.imag
-
-
-cdef inline void fill_sharer(
-    Sharer *sharer, Bracket *reply, int slot, float i, float q
+cdef int sort_garblers(
+    Burst burst, const Bracket *reply, Bracket **others, int other_count, Garbler *garblers
 ) noexcept nogil:
-    sharer.reply, sharer.slot, sharer.seen = reply, slot, phasor(i, q)
-    sharer.drawn = phasor(reply.own_i[slot], reply.own_q[slot])
+    """Those that share slots with the reply, the most nearly in step first."""
+    cdef int count = 0, n, place
+    cdef double steps
+    cdef float distance
+    for n in range(other_count):
+        if not shares_slots(burst, reply, others[n]):
+            continue
+        steps = (others[n].centre - reply.centre) / reply.spacing
+        distance = fabs(steps - nearest(steps))
+        place = count
+        count += 1
+        while place > 0 and garblers[place - 1].distance > distance:
+            garblers[place].reply = garblers[place - 1].reply
+            garblers[place].shift = garblers[place - 1].shift
+            garblers[place].distance = garblers[place - 1].distance
+            place -= 1
+        garblers[place].reply, garblers[place].shift = others[n], nearest(steps)
+        garblers[place].distance = distance
+    return count
 
 
-cdef Phasor overlap_of(const Kernels *kernels, const Sharer *a, const Sharer *b) noexcept nogil:
-    """What a unit pulse in b's slot reads as in a's."""
-    cdef int here = a.reply.position[a.slot], there = b.reply.position[b.slot]
-    cdef int taps = a.reply.shape.taps, shift = (there >> PHASE_BITS) - (here >> PHASE_BITS)
-    cdef int count = taps - abs(shift)
-    if count <= 0:
-        return 0
-    cdef int row_a = (here & PHASES - 1) * taps + max(shift, 0)
-    cdef int row_b = (there & PHASES - 1) * taps + max(-shift, 0)
-    cdef const float *a_i = a.reply.shape.i + row_a
-    cdef const float *a_q = a.reply.shape.q + row_a
-    cdef const float *b_i = b.reply.shape.i + row_b
-    cdef const float *b_q = b.reply.shape.q + row_b
-    return phasor(
-        kernels.dot(a_i, b_i, count) + kernels.dot(a_q, b_q, count),
-        kernels.dot(a_i, b_q, count) - kernels.dot(a_q, b_i, count),
+cdef inline int slot_met(const Garbler *garbler, int slot) noexcept nogil:
+    """The garbler's slot that lies on this one, or -1."""
+    cdef int step = step_of(slot) - garbler.shift
+    return step if 0 <= step <= F2 else SPI if step == SPI_STEP else -1
+
+
+cdef int seat_garblers(
+    const Kernels *kernels, Burst burst, const Bracket *reply, Garbler *garblers, int count,
+    SharedSlots *shared, int (*partner)[SLOTS], float *noise,
+) noexcept nogil:
+    """Gives each slot its two nearest partners; returns the most sharers that any slot has."""
+    cdef int seat, slot, n, met, most = 1, last_pair = -1
+    cdef int taken[SLOTS]
+    cdef float overlap[2]
+    cdef float between[2]
+    cdef float floor = burst.noise.per_pulse, size, spread, fixed, extra
+    cdef const Bracket *other
+    memset(&shared.seen[1], 0, 2 * sizeof(shared.seen[0]))
+    memset(shared.pulses, 0, sizeof(shared.pulses))
+    memset(shared.expected, 0, sizeof(shared.expected))
+    memset(shared.overlap, 0, sizeof(shared.overlap))
+    for seat in range(1, SHARERS):
+        for slot in range(SLOTS):
+            shared.free_size[seat][slot] = shared.held[seat][slot] = 0
+            shared.cost[seat][slot] = 1e30
+            partner[seat][slot], taken[slot] = -1, 1
+    for n in range(count):
+        other = garblers[n].reply
+        kernels.correlate_pulses(
+            burst.x, other.shape, other.position, SLOTS,
+            planes(garblers[n].seen[0], garblers[n].seen[1]),
+        )
+        overlap_of(kernels, other, reply, -garblers[n].shift, overlap)
+        fixed, extra = other.coherent, other.noise - floor
+        spread = LEVEL_SPREAD * other.size[F1] * other.size[F1]
+        for slot in range(SLOTS):
+            met, seat = slot_met(&garblers[n], slot), taken[slot]
+            if met < 0 or seat == SHARERS:
+                continue
+            taken[slot], partner[seat][slot], most = seat + 1, n, max(most, seat + 1)
+            size = other.size[met]
+            shared.seen[seat][0][slot] = garblers[n].seen[0][met]
+            shared.seen[seat][1][slot] = garblers[n].seen[1][met]
+            shared.pulses[seat][0][slot] = other.own_i[met]
+            shared.pulses[seat][1][slot] = other.own_q[met]
+            shared.free_size[seat][slot] = (1 - fixed) * size
+            shared.expected[seat][0][slot] = fixed * size * other.expected_i[met]
+            shared.expected[seat][1][slot] = fixed * size * other.expected_q[met]
+            shared.held[seat][slot] = spread
+            shared.cost[seat][slot] = (1 - fixed) * other.unknown_phase_cost - PRIOR[met]
+            shared.overlap[seat - 1][0][slot] = overlap[0]
+            shared.overlap[seat - 1][1][slot] = overlap[1]
+            noise[slot] += extra * (other.own_i[met] != 0)
+            if seat == 2:
+                if partner[1][slot] * MOST_GARBLERS + n != last_pair:
+                    last_pair = partner[1][slot] * MOST_GARBLERS + n
+                    overlap_of(
+                        kernels, other, garblers[partner[1][slot]].reply,
+                        garblers[partner[1][slot]].shift - garblers[n].shift, between,
+                    )
+                shared.overlap[2][0][slot], shared.overlap[2][1][slot] = between[0], between[1]
+    for seat in range(1, most):
+        for slot in range(SLOTS):
+            shared.held[seat][slot] = max(
+                noise[slot] / (noise[slot] + shared.held[seat][slot] + <float>1e-3 * noise[slot]),
+                LEAST_HELD,
+            )
+            shared.cost[seat][slot] = min(shared.cost[seat][slot] * noise[slot], <float>1e30)
+    return most
+
+
+cdef void overlap_of(
+    const Kernels *kernels, const Bracket *a, const Bracket *b, int shift, float *overlap
+) noexcept nogil:
+    """What a unit pulse of b reads as in a's slot, where b starts `shift` steps after a.
+
+    It hardly changes along the replies, so it is taken once, in the middle of what they share.
+    """
+    cdef double step = 0.5 * (F2 + shift)
+    cdef int here = <int>((a.centre + 4096 + step * a.spacing) * PHASES)
+    cdef int there = <int>((b.centre + 4096 + (step - shift) * b.spacing) * PHASES)
+    cdef int taps = a.shape.taps, offset = (there >> PHASE_BITS) - (here >> PHASE_BITS)
+    cdef int count = max(taps - abs(offset), 0)
+    cdef int row_a = (here & PHASES - 1) * taps + (max(offset, 0) if count else 0)
+    cdef int row_b = (there & PHASES - 1) * taps + (max(-offset, 0) if count else 0)
+    overlap[0] = (
+        kernels.dot(a.shape.i + row_a, b.shape.i + row_b, count)
+        + kernels.dot(a.shape.q + row_a, b.shape.q + row_b, count)
+    )
+    overlap[1] = (
+        kernels.dot(a.shape.i + row_a, b.shape.q + row_b, count)
+        - kernels.dot(a.shape.q + row_a, b.shape.i + row_b, count)
     )
 
 
-cdef void share_out(const Kernels *kernels, Burst burst, Group *group) noexcept nogil:
-    cdef int count = group.count, a, b, subset, best = 0
-    cdef Sharer *sharer
-    cdef float noise = burst.noise.per_pulse
-    for a in range(count):
-        group.overlap[a][a] = 1
-        for b in range(a):
-            group.overlap[a][b] = overlap_of(kernels, &group.sharers[a], &group.sharers[b])
-            group.overlap[b][a] = group.overlap[a][b].conjugate()
-        sharer = &group.sharers[a]
-        if a == 0 or sharer.drawn != 0:
-            noise += sharer.reply.noise - burst.noise.per_pulse
-    for a in range(count):
-        sharer = &group.sharers[a]
-        for b in range(1, count):
-            sharer.seen = sharer.seen + group.overlap[a][b] * group.sharers[b].drawn
-        sharer.stiffness = stiffness_of(noise, sharer.reply.size[sharer.slot])
-        sharer.cost = noise * (
-            (0 if sharer.reply.coherent else sharer.reply.unknown_phase_cost)
-            - slot_prior(sharer.slot)
-        )
-
-    cdef Phasor pulses[1 << MOST_SHARERS][MOST_SHARERS]
-    cdef float[2] least = [1e30, 1e30]  # Without and with the first sharer's pulse.
-    cdef float cost, lowest = 1e30
-    for subset in range(1 << count):
-        cost = fit_pulses(group, subset, pulses[subset])
-        least[subset & 1] = min(least[subset & 1], cost)
-        if cost < lowest:
-            lowest, best = cost, subset
-
-    cdef Bracket *reply = group.sharers[0].reply
-    cdef int slot = group.sharers[0].slot
-    cdef Phasor seen = group.sharers[0].seen, change
-    for b in range(1, count):
-        sharer = &group.sharers[b]
-        seen = seen - group.overlap[0][b] * pulses[best][b]
-        change = sharer.drawn - pulses[best][b]
-        sharer.reply.own_i[sharer.slot] = pulses[best][b].real
-        sharer.reply.own_q[sharer.slot] = pulses[best][b].imag
+cdef void redraw_garblers(
+    const Kernels *kernels, Burst burst, Garbler *garblers, int count, const SharedSlots *shared,
+    const int (*partner)[SLOTS], int sharers,
+) noexcept nogil:
+    cdef int seat, slot, n, met
+    cdef Garbler *garbler
+    for n in range(count):
+        memset(garblers[n].change, 0, sizeof(garblers[n].change))
+    for seat in range(1, sharers):
+        for slot in range(SLOTS):
+            if partner[seat][slot] < 0:
+                continue
+            garbler = &garblers[partner[seat][slot]]
+            met = slot_met(garbler, slot)
+            garbler.change[0][met] = garbler.reply.own_i[met] - shared.pulses[seat][0][slot]
+            garbler.change[1][met] = garbler.reply.own_q[met] - shared.pulses[seat][1][slot]
+            garbler.reply.own_i[met] = shared.pulses[seat][0][slot]
+            garbler.reply.own_q[met] = shared.pulses[seat][1][slot]
+    for n in range(count):
+        garbler = &garblers[n]
         kernels.add_pulses(
-            burst.x, sharer.reply.shape, &sharer.reply.position[sharer.slot], 1,
-            planes(<float *>&change, <float *>&change + 1), 1,
+            burst.x, garbler.reply.shape, garbler.reply.position,
+            planes(garbler.change[0], garbler.change[1]), 1,
         )
-    reply.seen_i[slot], reply.seen_q[slot] = seen.real, seen.imag
-    reply.own_i[slot], reply.own_q[slot] = pulses[best][0].real, pulses[best][0].imag
-    reply.gain[slot] = (least[0] - least[1]) / noise - slot_prior(slot)
-    change = seen - pulses[best][0]
-    reply.mismatch[slot] = (best & 1) * inner(change, change) / group.sharers[0].stiffness
 
 
-cdef inline Phasor target_of(const Sharer *sharer, Phasor seen) noexcept nogil:
-    """The pulse that its reply expects: its level, at its own phase or else at the one seen."""
-    cdef const Bracket *reply = sharer.reply
-    cdef float size = reply.size[sharer.slot]
-    if reply.coherent:
-        return phasor(size * reply.expected_i[sharer.slot], size * reply.expected_q[sharer.slot])
-    return scaled(seen, size / sqrtf(inner(seen, seen) + <float>1e-30))
-
-
-cdef float fit_pulses(const Group *group, int subset, Phasor *pulses) noexcept nogil:
-    """Fits the pulses in `subset`, and returns the energy left (less a constant) plus its costs."""
-    cdef int members[MOST_SHARERS]
-    cdef Phasor targets[MOST_SHARERS]
-    cdef int count = 0, a, b, m, n, _
-    cdef const Sharer *sharer
-    cdef Phasor seen
-    for a in range(group.count):
-        pulses[a] = 0
-        members[count] = a
-        count += subset >> a & 1
-    # Starting near the free solution avoids the saddle where all pulses have one phase.
-    for m in range(count if count > 1 else 0):
-        a = members[m]
-        seen = group.sharers[a].seen
-        for n in range(count):
-            b = members[n]
-            if b != a:
-                seen = seen - scaled(group.overlap[a][b] * group.sharers[b].seen, 0.9 / (count - 1))
-        pulses[a] = target_of(&group.sharers[a], seen)
-    for _ in range(3 if count > 1 else 1):
-        for m in range(count):
-            a = members[m]
-            sharer = &group.sharers[a]
-            seen = sharer.seen
-            for n in range(count):
-                b = members[n]
-                if b != a:
-                    seen = seen - group.overlap[a][b] * pulses[b]
-            targets[a] = target_of(sharer, seen)
-            pulses[a] = scaled(
-                seen + scaled(targets[a], sharer.stiffness), 1 / (1 + sharer.stiffness)
-            )
-    cdef float cost = 0
-    for m in range(count):
-        a = members[m]
-        sharer = &group.sharers[a]
-        seen = pulses[a] - targets[a]
-        cost += (
-            inner(pulses[a], pulses[a]) - 2 * inner(pulses[a], sharer.seen)
-            + sharer.stiffness * inner(seen, seen) + sharer.cost
-        )
-        for n in range(m):
-            cost += 2 * inner(pulses[a], group.overlap[a][members[n]] * pulses[members[n]])
-    return cost
-
-
-cdef float evidence(const Bracket *reply, bint as_heard) noexcept nogil:
+cdef float evidence(const Kernels *kernels, const Bracket *reply, bint as_heard) noexcept nogil:
     """The log odds that the reply is there, from the pulses that nothing else explains.
 
     A phantom has none: both its framing pulses, and any between, belong to the replies on either
@@ -280,12 +234,15 @@ cdef float evidence(const Bracket *reply, bint as_heard) noexcept nogil:
     all that is left over as interference; otherwise it is taken for replies not yet found.
     """
     cdef float phase_cost = 0 if reply.coherent else reply.unknown_phase_cost
-    cdef float total = -COHERENCE_COST if reply.coherent else 0, gain
+    cdef float heard = as_heard
+    cdef float gains[SLOTS]
+    cdef float worth[SLOTS]
     cdef int slot
-    for slot in range(SPI):
-        gain = (reply.gain[slot] + phase_cost) * (reply.trust[slot] if as_heard else 1) - phase_cost
-        if slot == F1 or slot == F2:
-            total += gain
-        else:
-            total += max(gain + slot_prior(slot), <float>0) - CODE_BIT_COST
-    return total
+    for slot in range(SLOTS):
+        gains[slot] = (
+            (reply.gain[slot] + phase_cost) * (1 + heard * (reply.trust[slot] - 1)) - phase_cost
+        )
+        worth[slot] = max(gains[slot] + PRIOR[slot], <float>0) - CODE_BIT_COST
+    return (
+        gains[F1] + gains[F2] + kernels.dot(worth, IS_CODE, SLOTS) - COHERENCE_COST * reply.coherent
+    )

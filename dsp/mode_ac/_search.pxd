@@ -1,6 +1,7 @@
 from dsp._burst cimport Burst
 from dsp._memory cimport Memory
 from dsp._picker cimport Picker
+from dsp._timeline cimport Timeline
 from dsp.mode_ac._fit cimport Bracket, PulseFit
 from dsp.vector._dispatch cimport Kernels
 
@@ -8,7 +9,8 @@ from dsp.vector._dispatch cimport Kernels
 cdef struct FoundBracket:
     Bracket reply
     bint alive
-    bint disturbed
+    bint disturbed  # A Mode S frame over it has changed since it was fitted.
+    bint garbled  # Another reply overlaps it.
 
 
 cdef class ModeACSearch:
@@ -16,17 +18,16 @@ cdef class ModeACSearch:
     cdef Memory memory
     cdef Burst burst
     cdef Picker picker
+    cdef Timeline timeline
     cdef PulseFit fit
     cdef float bracket_floor
     cdef float lone_floor
     cdef int rounds
-    cdef double tries_per_sample
-    cdef int step_points[15]
+    cdef int span_points
 
     cdef FoundBracket *found
     cdef int count
     cdef int room
-    cdef int tries_left
     cdef int changes_seen
 
     cdef void open(self) noexcept nogil
@@ -36,9 +37,12 @@ cdef class ModeACSearch:
     cdef int earliest_on_grid(self, int point) noexcept nogil
     cdef bint is_promising(self, int point, float size) noexcept nogil
     cdef void try_bracket(self, int point) noexcept nogil
+    cdef bint fit_alone(self, FoundBracket *found) noexcept nogil
+    cdef void fit_among(self, FoundBracket **group, int count) noexcept nogil
+    cdef int near(self, double centre, double reach, FoundBracket **out) noexcept nogil
     cdef int neighbours(self, const FoundBracket *found, FoundBracket **out) noexcept nogil
-    cdef void settle(self, FoundBracket *found, bint restored) noexcept nogil
-    cdef void settle_together(self, FoundBracket **group, int count) noexcept nogil
+    cdef void measure(self, Bracket *reply) noexcept nogil
+    cdef bint settle(self, FoundBracket *found, bint is_new) noexcept nogil
     cdef bint drop_weakest(self, FoundBracket **group, int count, bint as_heard) noexcept nogil
     cdef void log_change(self, FoundBracket **group, int count) noexcept nogil
     cdef void review(self) noexcept nogil

@@ -1,19 +1,24 @@
 """Finds the Mode A/C replies of a burst (ATC-65 2.1).
 
-A candidate is two pulses 20.3 µs apart. The strongest is fitted and subtracted first, and the
-search goes on in what is left. Replies that overlap are fitted again together, and any that the
-others can explain away is dropped: that removes phantoms and C2-SPI brackets.
+A candidate is two pulses 20.3 µs apart, with quiet before or after them. It is fitted and
+subtracted, and the search goes on in what is left, so a pile of replies is peeled from its ends.
+Replies that overlap are fitted again together, and any that the others can explain away is
+dropped: that removes phantoms and C2-SPI brackets.
 """
 
 cimport cython
 from libc.math cimport fabs
+from libc.stdio cimport printf #DBG
+import os #DBG
+cdef bint DBG = "DBG" in os.environ #DBG
 
-from dsp._burst cimport Burst, Change, point_at
+from dsp._burst cimport SHADOW_POINTS, Burst, Change, loudest_near, point_at
 from dsp._memory cimport Memory
 from dsp._picker cimport Picker
-from dsp.mode_ac._fit cimport F1, F2, SLOTS, SPI_STEP, Bracket, PulseFit, fill_weights
-from dsp.mode_ac._garble cimport MOST_GARBLERS, assign_pulses, evidence
-from dsp.vector._dispatch cimport chosen_kernels, nearest
+from dsp._timeline cimport Timeline
+from dsp.mode_ac._fit cimport F1, F2, SLOTS, SPI_STEP, Bracket, PulseFit, fill_weights, pulse_mask
+from dsp.mode_ac._garble cimport MOST_GARBLERS, assign_pulses, evidence, shares_slots
+from dsp.vector._dispatch cimport chosen_kernels
 
 cdef double[2] FRAMING_US = [0, 20.3]
 cdef const float LEAK = 0.16  # A leftover below this share of the pulse is cancellation's error.
@@ -21,6 +26,11 @@ cdef const float LEAST_EVIDENCE = 15  # Nats. Noise passes less than once a minu
 cdef const float LEAST_FIRST_EVIDENCE = 7  # Before the fit has been refined.
 cdef const float LEAST_FRAMING_GAIN = -1  # A framing pulse may be hidden, but not missing.
 cdef const float EARLIER_SHARE = 0.7
+cdef const double QUIET_US = 9
+cdef const float QUIET_SHARE = 0.16  # Of the reply's level, on top of the noise.
+cdef const float SHADOW_RATIO = 1.3
+cdef const float PLATEAU_HOLLOWS = 0.08
+cdef const float NEGLIGIBLE_SHARE = 0.2  # A reply this much weaker hardly moves another's fit.
 cdef const double SAME_REPLY_US = 0.12
 cdef const double REPLIES_PER_US = 0.2
 
@@ -31,46 +41,47 @@ cdef class ModeACSearch:
         self.kernels = chosen_kernels()
         self.memory = Memory()
         self.burst = burst
-        self.picker = Picker(burst.most_points)
         self.fit = PulseFit(burst)
+        self.span_points = self.fit.step_points[F2]
+        self.picker = Picker(
+            burst.most_points, self.span_points,
+            effort.tries_per_ms / (1000 * burst.points_per_us),
+        )
         self.bracket_floor = effort.bracket_floor
         self.lone_floor = effort.lone_floor
         self.rounds = effort.rounds
-        self.tries_per_sample = effort.tries_per_ms / (1000 * burst.samples_per_us)
-        cdef int step
-        for step in range(F2 + 1):
-            self.step_points[step] = nearest(
-                step * self.fit.nominal_spacing * burst.points_per_sample
-            )
         self.room = <int>(REPLIES_PER_US * burst.most_points / burst.points_per_us) + 8
         self.found = <FoundBracket *>self.memory.zeros(self.room * sizeof(FoundBracket))
+        self.timeline = Timeline(
+            self.room, burst.most_points / burst.points_per_sample, 32 * burst.samples_per_us
+        )
 
     cdef void open(self) noexcept nogil:
         self.count = 0
         self.changes_seen = self.burst.change_count
-        self.tries_left = 2 + <int>(self.tries_per_sample * (self.burst.end - self.burst.first))
-        self.picker.open(max(self.burst.points - self.step_points[F2], 0))
+        self.timeline.open(self.burst.first, self.burst.end)
+        self.picker.open(max(self.burst.points - self.span_points, 0))
         self.rescore(0, self.picker.points)
 
     cdef void run(self) noexcept nogil:
         cdef int point, n
         cdef FoundBracket *found
+        self.picker.go_back()
         self.catch_up(True)
         for n in range(self.count):
             found = &self.found[n]
             if found.alive and found.disturbed:
                 self.settle(found, False)
-                self.drop_weakest(&found, 1, False)
+                self.drop_weakest(&found, 1, True)
                 self.log_change(&found, 1)
-        while self.tries_left > 0 and self.count < self.room:
+        while self.count < self.room:
             self.catch_up(False)
             point = self.picker.best()
             if point < 0:
                 break
             point = self.earliest_on_grid(point)
-            self.picker.lower(point, <int>(0.3 * self.burst.points_per_us), 0)
-            if self.picker.count_try(point) < (self.rounds + 1) // 2:
-                self.try_bracket(point)
+            self.picker.lower(point, <int>(0.45 * self.burst.points_per_us), 0)
+            self.try_bracket(point)
         self.review()
         self.catch_up(False)
 
@@ -78,27 +89,29 @@ cdef class ModeACSearch:
         cdef float noise = self.burst.noise_amplitude
         first, end = max(first, 0), min(end, self.picker.points)
         self.kernels.bracket_scores(
-            self.burst.left + first, self.burst.heard + first, end - first, self.step_points[F2],
+            self.burst.left + first, self.burst.heard + first, end - first, self.span_points,
             self.bracket_floor * noise, self.lone_floor * noise, LEAK, self.picker.scores + first,
         )
         self.picker.rescored(first, end + 8)
 
     cdef void catch_up(self, bint by_others) noexcept nogil:
         cdef Change change
-        cdef const Bracket *reply
+        cdef FoundBracket *touched[4 * MOST_GARBLERS]
+        cdef double span = F2 * self.fit.nominal_spacing
         cdef int n
         while self.changes_seen < self.burst.change_count:
             change = self.burst.changes[self.changes_seen]
             self.changes_seen += 1
             self.rescore(
-                point_at(self.burst, change.first) - self.step_points[F2] - 2,
+                point_at(self.burst, change.first) - self.span_points - 2,
                 point_at(self.burst, change.end),
             )
-            for n in range(self.count if by_others else 0):
-                reply = &self.found[n].reply
-                self.found[n].disturbed |= (
-                    change.end > reply.centre and change.first < reply.centre + F2 * reply.spacing
-                )
+            if by_others:
+                for n in range(self.near(
+                    0.5 * (change.first + change.end - span),
+                    0.5 * (change.end - change.first + span), touched,
+                )):
+                    touched[n].disturbed = True
 
     cdef int earliest_on_grid(self, int point) noexcept nogil:
         """Of brackets that share one grid of slots, the first cannot be a phantom."""
@@ -106,7 +119,7 @@ cdef class ModeACSearch:
         cdef float least = EARLIER_SHARE * scores[point]
         cdef int step = F2, earlier
         while step > 0:
-            earlier = point - self.step_points[step]
+            earlier = point - self.fit.step_points[step]
             step -= 1
             if earlier >= 1 and scores[earlier] > least:
                 point = earlier + (scores[earlier + 1] > scores[earlier])
@@ -115,24 +128,49 @@ cdef class ModeACSearch:
         return point
 
     cdef bint is_promising(self, int point, float size) noexcept nogil:
-        """A rough count of the evidence, from the trace alone."""
-        cdef float total = 0, pulse, per_noise = 1 / self.burst.noise.per_pulse
+        """From the trace alone: quiet at one end, and roughly enough evidence."""
+        cdef float background = min(
+            self.burst.mean_level(point, -1 - QUIET_US, -1),
+            self.burst.mean_level(point + self.span_points, 1, 1 + QUIET_US),
+        )
+        if background > 0.7 * self.burst.noise_amplitude + QUIET_SHARE * size:
+            return False
+        cdef float pulses[SLOTS]
+        cdef float louder[SLOTS]
+        cdef float noise = self.burst.noise.per_pulse, most = 1.3 * size
         cdef int step
-        for step in range(F2 + 1):
-            pulse = min(self.burst.left[point + self.step_points[step]], <float>1.3 * size)
-            total += max((2 * pulse - size) * size * per_noise - 2, <float>0)
-        return total > LEAST_EVIDENCE + 4
+        for step in range(SLOTS):
+            pulses[step] = self.burst.left[point + self.fit.step_points[step]]
+            louder[step] = self.burst.heard[point + self.fit.step_points[step]] - pulses[step]
+        for step in range(SLOTS):
+            pulses[step] = max(
+                (2 * min(pulses[step], most) - size) * size
+                / (noise + <float>0.01 * louder[step] * louder[step]) - 2,
+                <float>0,
+            )
+        if self.kernels.sum(pulses, F2 + 1) < LEAST_EVIDENCE + 6:
+            return False
+        # The ends of a Mode S frame have quiet beyond them too.
+        if size < SHADOW_RATIO * max(
+            self.burst.shadow[point // SHADOW_POINTS],
+            self.burst.shadow[(point + self.span_points) // SHADOW_POINTS],
+        ):
+            return False
+        return (
+            self.burst.hollow_share(point, 8, 58, size) > PLATEAU_HOLLOWS
+            and self.burst.hollow_share(point, -32, 20, size) > PLATEAU_HOLLOWS
+        )
 
     cdef void try_bracket(self, int point) noexcept nogil:
-        cdef int span = self.step_points[F2], n
+        cdef int span = self.span_points, n
         cdef float first = self.burst.left[point], last = self.burst.left[point + span]
         cdef float floor = self.bracket_floor * self.burst.noise_amplitude
         # A framing pulse that another reply has taken says nothing of this one.
-        if first < max(floor, LEAK * self.burst.heard[point]) or (
+        if first < max(floor, LEAK * loudest_near(self.burst, point)) or (
             first < 0.5 * last and first < 0.7 * self.burst.heard[point]
         ):
             first = 0
-        elif last < max(floor, LEAK * self.burst.heard[point + span]) or (
+        elif last < max(floor, LEAK * loudest_near(self.burst, point + span)) or (
             last < 0.5 * first and last < 0.7 * self.burst.heard[point + span]
         ):
             last = 0
@@ -140,81 +178,131 @@ cdef class ModeACSearch:
         if not self.is_promising(point, size):
             return
 
-        cdef FoundBracket *group[MOST_GARBLERS + 1]
+        cdef FoundBracket *group[4 * MOST_GARBLERS + 1]
         cdef FoundBracket *found = &self.found[self.count]
         cdef Bracket *reply = &found.reply
         reply.centre = self.burst.peak_centre(
             point, &FRAMING_US[first == 0], (first > 0) + (last > 0)
         )
         cdef int count = self.neighbours(found, group)
-        if count == MOST_GARBLERS:
+        if count >= MOST_GARBLERS:
             return
         for n in range(count):
             if fabs(group[n].reply.centre - reply.centre) < SAME_REPLY_US * self.burst.samples_per_us:
                 return
-        self.tries_left -= 1
+        if not self.picker.may_try(point, 1 + self.rounds // 2):
+            return
         self.fit.start(reply, reply.centre, first, last)
-        found.alive = True
-        self.count += 1
-        self.settle(found, True)
+        found.alive, found.disturbed, found.garbled = True, False, count > 0
         group[count] = found
-        if evidence(reply, False) < (LEAST_FIRST_EVIDENCE if count == 0 else 0):
-            self.fit.add(reply, 1)
-            found.alive = False
-            for n in range(count):
-                self.settle(group[n], False)
+        if count == 0 and not self.fit_alone(found):
+            return
+        self.timeline.add(self.count, reply.centre)
+        self.count += 1
+        if count > 0:
+            self.fit_among(group, count)
+        elif self.rounds == 0:
+            self.picker.lower(point, span + 4, 0)
         else:
-            self.settle_together(group, count + 1)
-        if found.alive or count > 0:
-            self.log_change(group, count + 1)
-        if not found.alive:
-            self.count -= 1
+            self.log_change(group, 1)
+
+    cdef bint fit_alone(self, FoundBracket *found) noexcept nogil:
+        """The usual case, with no other reply near. False, with no trace left, if it is none."""
+        cdef Bracket *reply = &found.reply
+        assign_pulses(self.kernels, self.burst, reply, NULL, 0)
+        if DBG: printf("settle 1 0 t %.2f snr %.1f ev %.1f\n", reply.centre/self.burst.samples_per_us, reply.size[0]**2/self.burst.noise.per_pulse, evidence(self.kernels, reply, False)) #DBG
+        if evidence(self.kernels, reply, False) < LEAST_FIRST_EVIDENCE:
+            return False
+        if self.rounds > 0:
+            self.measure(reply)
+            assign_pulses(self.kernels, self.burst, reply, NULL, 0)
+        else:
+            self.fit.measure_level(reply)
+        self.fit.add(reply, -1)
+        self.fit.measure_trust(reply)
+        return not self.drop_weakest(&found, 1, self.rounds == 0)
+
+    cdef void fit_among(self, FoundBracket **group, int count) noexcept nogil:
+        """The last of the group, after `count` others, is new."""
+        cdef FoundBracket *found = group[count]
+        cdef int involved = 0, n, rounds = self.rounds
+        self.settle(found, True)
+        cdef bint is_junk = evidence(self.kernels, &found.reply, False) < 0
+        for n in range(count):
+            group[n].garbled |= not is_junk
+            if (
+                shares_slots(self.burst, &found.reply, &group[n].reply)
+                and found.reply.level > NEGLIGIBLE_SHARE * group[n].reply.level
+            ):
+                group[involved] = group[n]
+                involved += 1
+        group[involved] = found
+        if is_junk:
+            self.fit.add(&found.reply, 1)
+            found.alive, rounds = False, 1
+        cdef bint changed
+        while rounds > 0:
+            rounds -= 1
+            changed = False
+            for n in range(involved + 1):
+                if group[n].alive:
+                    changed |= self.settle(group[n], False)
+            if self.drop_weakest(group, involved + 1, False):
+                rounds = max(rounds, 1)
+            elif not changed and self.rounds - rounds >= self.rounds // 2:
+                break
+        if found.alive or not is_junk:
+            self.log_change(group, involved + 1)
+
+    cdef int near(self, double centre, double reach, FoundBracket **out) noexcept nogil:
+        """The live replies that start within `reach`. `out` needs room for 4 * MOST_GARBLERS."""
+        cdef int items[16 * MOST_GARBLERS]
+        cdef int count = 0, n
+        cdef FoundBracket *other
+        for n in range(
+            self.timeline.between(centre - reach - 8, centre + reach + 8, items, 16 * MOST_GARBLERS)
+        ):
+            other = &self.found[items[n]]
+            if other.alive and fabs(other.reply.centre - centre) < reach:
+                out[count] = other
+                count += count < 4 * MOST_GARBLERS - 1
+        return count
 
     cdef int neighbours(self, const FoundBracket *found, FoundBracket **out) noexcept nogil:
         """The other replies that may share a slot with this one."""
-        cdef double reach = (SPI_STEP + 0.5) * self.fit.nominal_spacing
         cdef int count = 0, n
-        for n in range(self.count):
-            if (
-                fabs(self.found[n].reply.centre - found.reply.centre) < reach
-                and self.found[n].alive
-                and &self.found[n] != found
-                and count < MOST_GARBLERS
-            ):
-                out[count] = &self.found[n]
-                count += 1
-        return count
+        for n in range(
+            self.near(found.reply.centre, (SPI_STEP + 0.5) * self.fit.nominal_spacing, out)
+        ):
+            out[count] = out[n]
+            count += out[n] != found
+        return min(count, MOST_GARBLERS)
 
-    cdef void settle(self, FoundBracket *found, bint restored) noexcept nogil:
-        """Fits one reply with the others subtracted, and leaves it subtracted too."""
-        cdef FoundBracket *others[MOST_GARBLERS]
+    cdef void measure(self, Bracket *reply) noexcept nogil:
+        cdef float weights[SLOTS]
+        fill_weights(reply, weights)
+        self.fit.measure_level(reply)
+        self.fit.refine(reply, weights, True)
+        self.fit.measure_coherence(reply)
+
+    cdef bint settle(self, FoundBracket *found, bint is_new) noexcept nogil:
+        """Fits one reply with the others subtracted, and subtracts it. True if its code changed."""
+        cdef FoundBracket *others[4 * MOST_GARBLERS]
         cdef Bracket *garblers[MOST_GARBLERS]
         cdef Bracket *reply = &found.reply
-        cdef float weights[SLOTS]
-        cdef int count = self.neighbours(found, others), n
+        cdef int count = self.neighbours(found, others), n, before = 0
         for n in range(count):
             garblers[n] = &others[n].reply
-        if not restored:
-            fill_weights(reply, weights)
+        if not is_new:
+            before = pulse_mask(reply)
             self.fit.add(reply, 1)
-            self.fit.measure_level(reply)
-            self.fit.refine(reply, weights, True)
-            if self.rounds > 1:
-                self.fit.measure_coherence(reply)
+            self.measure(reply)
         assign_pulses(self.kernels, self.burst, reply, garblers, count)
         self.fit.add(reply, -1)
         self.fit.measure_trust(reply)
         found.disturbed = False
-
-    cdef void settle_together(self, FoundBracket **group, int count) noexcept nogil:
-        cdef int rounds = 1 if count == 1 else self.rounds, n
-        while rounds > 0:
-            rounds -= 1
-            for n in range(count):
-                if group[n].alive:
-                    self.settle(group[n], False)
-            if self.drop_weakest(group, count, False):
-                rounds = max(rounds, 1)
+        if DBG: printf("settle %d %d t %.2f snr %.1f ev %.1f %.1f w %.1f c %.1f\n", is_new, count, reply.centre/self.burst.samples_per_us, reply.size[0]**2/self.burst.noise.per_pulse, evidence(self.kernels, reply, False), evidence(self.kernels, reply, True), reply.width, reply.carrier) #DBG
+        return pulse_mask(reply) != before
 
     cdef bint drop_weakest(self, FoundBracket **group, int count, bint as_heard) noexcept nogil:
         """Only one at a time, since two replies may each be explained by the other."""
@@ -226,7 +314,7 @@ cdef class ModeACSearch:
             if not group[n].alive:
                 continue
             reply = &group[n].reply
-            own = evidence(reply, as_heard)
+            own = evidence(self.kernels, reply, as_heard)
             if min(reply.gain[F1] * reply.trust[F1], reply.gain[F2] * reply.trust[F2]) < (
                 LEAST_FRAMING_GAIN - reply.unknown_phase_cost
             ):
@@ -250,17 +338,23 @@ cdef class ModeACSearch:
 
     cdef void review(self) noexcept nogil:
         """With nothing more to find, whatever is left over counts against the replies near it."""
-        cdef FoundBracket *group[MOST_GARBLERS + 1]
-        cdef int n = 0, count, other
+        cdef FoundBracket *group[4 * MOST_GARBLERS + 1]
+        cdef FoundBracket *found
+        cdef int n, count, other
+        for n in range(self.count):
+            if self.found[n].alive and self.found[n].garbled:
+                self.fit.measure_trust(&self.found[n].reply)
+        n = 0
         while n < self.count:
-            if not self.found[n].alive or evidence(&self.found[n].reply, True) >= LEAST_EVIDENCE:
+            found = &self.found[n]
+            if not found.alive or evidence(self.kernels, &found.reply, True) >= LEAST_EVIDENCE:
                 n += 1
                 continue
-            count = self.neighbours(&self.found[n], group)
-            group[count] = &self.found[n]
+            count = self.neighbours(found, group)
+            group[count] = found
             self.drop_weakest(group, count + 1, True)
             for other in range(count + 1):
                 if group[other].alive:
                     self.settle(group[other], False)
             self.log_change(group, count + 1)
-            n = 0 if count else n + 1
+            n = max(n - MOST_GARBLERS, 0) if count else n + 1

@@ -9,7 +9,7 @@ cimport cython
 from libc.math cimport sqrtf
 from libc.string cimport memset
 
-from dsp._burst cimport Burst
+from dsp._burst cimport Burst, point_at
 from dsp._memory cimport Memory
 from dsp.mode_s._demodulator cimport PREAMBLE_SLOTS, SLOT_ROOM, Demodulator, Frame, slot_count
 from dsp.vector._dispatch cimport PHASES, Iq, advanced, chosen_kernels
@@ -72,7 +72,7 @@ cdef class Canceller:
     cdef void fit_coherent(self, const Frame *frame, Iq out) noexcept nogil:
         cdef float early[SLOT_ROOM]
         cdef float late[SLOT_ROOM]
-        fill_occupancy(frame, early, late)
+        fill_occupancy(self.burst, frame, early, late)
         self.draw(frame, early, late, self.envelope)
 
         cdef int length = self.demodulator.length, tap
@@ -131,7 +131,7 @@ cdef class Canceller:
         cdef int slots = slot_count(frame), chips = 2 * slots, n, half
         cdef int phase = <int>((frame.centre + 4096) * PHASES + 0.5) % PHASES
         cdef float spill = self.shapes.chip_overlap[phase][1], gain
-        fill_occupancy(frame, on[0], on[1])
+        fill_occupancy(self.burst, frame, on[0], on[1])
         self.demodulator.measure_chips(frame)
         for n in range(slots):
             lit[2 * n + 1], lit[2 * n + 2] = on[0][n], on[1][n]
@@ -158,13 +158,25 @@ cdef class Canceller:
         self.draw(frame, drawn_q[0], drawn_q[1], out.q)
 
 
-cdef void fill_occupancy(const Frame *frame, float *early, float *late) noexcept nogil:
+cdef void fill_occupancy(
+    Burst burst, const Frame *frame, float *early, float *late
+) noexcept nogil:
     cdef int n
     for n in range(PREAMBLE_SLOTS):
         early[n], late[n] = frame.sign[n] > 0, frame.sign[n] < 0
     for n in range(PREAMBLE_SLOTS, slot_count(frame)):
         early[n] = <float>0.5 + <float>0.5 * frame.sign[n]
         late[n] = <float>0.5 - <float>0.5 * frame.sign[n]
+    # Subtracting a head that was cut off would leave its ghost.
+    cdef const float *left = burst.left + point_at(burst, frame.centre)
+    for n in range(2 * PREAMBLE_SLOTS):
+        if frame.sign[n] == 0:
+            continue
+        if left[<int>((n + 0.5 * (frame.sign[n] < 0)) * burst.points_per_us + 0.5)] > (
+            0.25 * frame.amplitude
+        ):
+            break
+        early[n] = late[n] = 0
 
 
 cdef void solve_toeplitz(const float *row, float *first, float *second) noexcept nogil:

@@ -7,7 +7,7 @@ from dsp.vector._dispatch cimport Iq, Kernels
 # A slot is one microsecond: an early chip and a late one.
 cdef enum:
     PREAMBLE_SLOTS = 8
-    SLOT_ROOM = 136
+    SLOT_ROOM = 144
     BLOCK_SLOTS = 8
     GUARD_SAMPLES = 4
 
@@ -16,8 +16,10 @@ cdef struct Frame:
     double centre  # Of the first pulse, in samples.
     double carrier_turns  # Per sample.
     bint coherent
+    bint has_preamble  # Its gaps are emptier than data can be.
     float amplitude  # After the matched filter.
     float clarity  # Pulse energy over the noise and interference that it was heard through.
+    float purity  # Noise over the noise and interference in its worst slot.
     float sign[SLOT_ROOM]  # From +1 for the early chip to -1 for the late one, by slot.
     SoftFrame soft
     Verdict verdict

@@ -190,6 +190,9 @@ cdef class Demodulator:
         else:
             frame.amplitude = self.kernels.dot(z, sign, bits) / (bits * contrast)
         frame.amplitude = max(frame.amplitude, <float>0.01 * self.burst.noise_amplitude)
+        frame.has_preamble = (
+            self.early[2] + self.late[2] + self.late[5] + self.early[6] + self.late[6] + self.early[7]
+        ) < 1.4 * mean_sum
         self.weigh_slots(frame, mean_sum, 0.5 * frame.amplitude * (overlap[1] - overlap[3]))
 
         cdef float swing = frame.amplitude * contrast
@@ -220,7 +223,7 @@ cdef class Demodulator:
         cdef float noise = self.burst.noise.per_pulse + MODEL_ERROR * energy
         cdef float sum_gain = 0.8 if frame.coherent else 1.6, stray
         cdef float most = 4 * noise + energy
-        cdef float nearby[SLOT_ROOM + 16]
+        cdef float *nearby = self.work_i
         for n in range(PREAMBLE_SLOTS, slots):
             stray = (
                 self.early[n] + self.late[n] - mean_sum
@@ -232,6 +235,9 @@ cdef class Demodulator:
             frame.soft.bit_count
         )
         frame.clarity = energy / max(usual, noise)
+        frame.purity = noise / max(
+            self.kernels.maximum(&self.work[PREAMBLE_SLOTS], frame.soft.bit_count) - 3 * noise, noise
+        )
         for n in range(8):
             nearby[n] = nearby[slots + n] = usual
         cdef float[9] window = [0.06, 0.09, 0.12, 0.15, 0.16, 0.15, 0.12, 0.09, 0.06]

@@ -1,6 +1,9 @@
 """Reads one candidate frame: demodulates, repairs, and goes round again with better estimates."""
 
 cimport cython
+from libc.stdio cimport printf #DBG
+import os #DBG
+cdef bint DBG = "DBG" in os.environ #DBG
 from libc.math cimport NAN, fabs
 
 from dsp._burst cimport Burst
@@ -11,12 +14,14 @@ from dsp.vector._dispatch cimport chosen_kernels
 
 # The carrier line's share of the chips' sum: near 0.3 if phases are random, 0.8 if they are kept.
 cdef const float COHERENT_SHARE = 0.42
-cdef const float SURELY_COHERENT_SHARE = 0.75
+cdef const float SURELY_COHERENT_SHARE = 0.6
+cdef const float WANDERING_ENERGY = 25  # In noise densities.
 cdef const double SETTLED_US = 0.05
 cdef const float WRONG_LENGTH_LLR = 3
 cdef const double WIDEBAND_SAMPLES_PER_US = 3  # From here a carrier may be beyond ±1 MHz.
 cdef const float LEAST_COHERENT_CLARITY = 0.9
-cdef const float LEAST_ENVELOPE_CLARITY = 5
+cdef const float LEAST_ENVELOPE_CLARITY = 4
+cdef const float LEAST_ENVELOPE_ENERGY = 8  # In noise densities.
 
 
 @cython.final
@@ -50,11 +55,12 @@ cdef class FrameReader:
             if frame.verdict.outcome == DECODED:
                 return True
             coherent_is_frame_like = self.is_frame_like(frame)
-            if share > SURELY_COHERENT_SHARE and frame.clarity < LEAST_ENVELOPE_CLARITY:
-                return coherent_is_frame_like
             coherent = frame[0]
 
-        if level * level < LEAST_ENVELOPE_CLARITY * self.burst.noise.per_pulse:
+        # A frame with a plain carrier line fails coherently only if that carrier wanders.
+        if level * level < self.burst.noise.per_pulse * (
+            WANDERING_ENERGY if share > SURELY_COHERENT_SHARE else LEAST_ENVELOPE_ENERGY
+        ):
             return coherent_is_frame_like
         frame.coherent, frame.carrier_turns, frame.soft.carrier_hz = False, rough_turns, NAN
         if share > COHERENT_SHARE:
@@ -63,9 +69,7 @@ cdef class FrameReader:
         self.demodulate(frame)
         if frame.verdict.outcome == DECODED:
             return True
-        if coherent_is_frame_like and (
-            share > SURELY_COHERENT_SHARE or 2 * coherent.clarity > frame.clarity
-        ):
+        if coherent_is_frame_like and 2 * coherent.clarity > frame.clarity:
             frame[0] = coherent
             return True
         return self.is_frame_like(frame)
@@ -81,11 +85,13 @@ cdef class FrameReader:
             self.one_pass(frame, False)
         for done in range(1, self.passes + 1):
             late = self.demodulator.timing_error(frame)
+            if DBG: printf("t %.2f bits %d coh %d pass %d late %.2f clar %.1f snr %.1f f %.0f\n", frame.centre/self.burst.samples_per_us, frame.soft.bit_count, frame.coherent, done, late/self.burst.samples_per_us, frame.clarity, frame.amplitude**2/self.burst.noise.per_pulse, frame.soft.carrier_hz) #DBG
             is_last = done == self.passes or frame.clarity < 0.5 * (
                 LEAST_COHERENT_CLARITY if frame.coherent else LEAST_ENVELOPE_CLARITY
             )
             if is_last or fabs(late) < settled or frame.clarity > 15:
                 frame.verdict = repair(self.kernels, &frame.soft, self.roster, self.repair_depth)
+                if DBG: printf("   outcome %d doubt %.1f\n", frame.verdict.outcome, frame.verdict.doubt) #DBG
                 if frame.verdict.outcome == DECODED:
                     self.polish(frame)
                     return
@@ -119,11 +125,13 @@ cdef class FrameReader:
         """Clear enough, and with its own pulses all along. Mode A/C replies give out."""
         if frame.clarity < (LEAST_COHERENT_CLARITY if frame.coherent else LEAST_ENVELOPE_CLARITY):
             return False
-        cdef int block, slot, faint = 0
-        for block in range(SHORT_BITS // BLOCK_SLOTS):
+        cdef int block, slot
+        cdef float least = BLOCK_SLOTS * (0.6 * frame.amplitude - 0.5 * self.burst.noise_amplitude)
+        for block in range(1, frame.soft.bit_count // BLOCK_SLOTS):
             slot = PREAMBLE_SLOTS + block * BLOCK_SLOTS
-            faint += (
+            if (
                 self.kernels.sum(&self.demodulator.early[slot], BLOCK_SLOTS)
                 + self.kernels.sum(&self.demodulator.late[slot], BLOCK_SLOTS)
-            ) < 0.45 * BLOCK_SLOTS * frame.amplitude
-        return faint <= 1
+            ) < least:
+                return False
+        return True

@@ -29,12 +29,15 @@ cdef const float CHECK = 16.6355  # What 24 bits that agree are worth.
 cdef const float NO_FRAME = 0.3 / 32  # The prior of "no frame", spread over the 32 formats.
 cdef const float NEW_AIRCRAFT = 0.25  # The prior that the sender is not established.
 cdef const float SIBLING = 1e-3  # That it is not, and has an address next to one that is.
+cdef const float UNHEARD_CODE = 0.5 / 80  # Counted as heard this often.
 cdef const float RIVAL_MARGIN = 2  # Candidates this far short of passing are still weighed.
 # Interference is bounded, so a frame under it has fewer errors than its soft bits suggest.
 cdef const float SHARPER = 2.5
 cdef const float SHARPER_PRIOR = -2.3
 # Something unseen can turn even a sure bit. Only frames with all 24 checks may spend on that.
 cdef const float SUREST_BIT = 9
+cdef const float HOPELESS_DOUBT = 12  # For a new address.
+cdef const float DEAREST_ADDRESS = 12  # The most that is spent on flips in a format and address.
 
 cdef const float CARRIER_SPREAD_HZ = 3000
 cdef const float CARRIER_GAIN = 50  # A match is this much likelier from that aircraft than another.
@@ -56,7 +59,8 @@ cdef Format[6] LONG_FORMATS = [
     Format(17, 0.5), Format(20, 0.25), Format(21, 0.15), Format(16, 0.05), Format(18, 0.03),
     Format(COMM_D, 0.01),
 ]
-cdef float[8] CAPABILITY_PRIOR = [0.1, 0.01, 0.01, 0.01, 0.1, 0.57, 0.1, 0.1]
+# Logarithms, against 1 in 8. Values 1 to 3 are reserved, and 5 means airborne.
+cdef float[8] CAPABILITY_PRIOR = [-0.2, -2.5, -2.5, -2.5, -0.2, 1.5, -0.2, -0.2]
 
 
 cdef struct Contest:
@@ -73,7 +77,8 @@ cdef struct Contest:
     float address_prior[MOST_ADDRESSES]
     bint has_open_basis
     Basis open_basis
-    double rivals  # The weight of everything but the best.
+    float rivals  # The weight of everything but the best.
+    float log_rivals
     float best_weight  # A logarithm.
     BitSet heard
     Verdict best
@@ -110,12 +115,12 @@ cdef Verdict repair(
         if reading.cost > SUREST_BIT + RIVAL_MARGIN:
             continue
         if address_in_clear(reading.number):
-            contest.rivals += NEW_AIRCRAFT * expf(reading.prior + reading.chance)
+            add_rival(&contest, NEW_AIRCRAFT * expf(reading.prior + reading.chance))
             weigh_known_in_clear(&contest, &reading)
         else:
-            contest.rivals += expf(reading.prior + reading.chance)
+            add_rival(&contest, expf(reading.prior + reading.chance))
             weigh_overlaid(&contest, &reading)
-    if contest.best_weight - logf(contest.rivals) < KNOWN_ODDS:
+    if contest.best_weight - contest.log_rivals < KNOWN_ODDS:
         for n in range(4 if is_short else 6):
             if address_in_clear(formats[n].number):
                 reading = read_format(&contest, &formats[n])
@@ -141,7 +146,8 @@ cdef void slice_bits(Contest *contest) noexcept nogil:
     contest.syndrome = syndrome
     contest.clear_address = field(&contest.heard, ADDRESS_FIRST, ADDRESS_END)
     contest.weighed_addresses = contest.has_open_basis = False
-    contest.rivals = NO_FRAME
+    contest.rivals = 0
+    add_rival(contest, NO_FRAME)
     contest.best_weight = -1000
     contest.best.outcome = UNDECODED
     contest.best.flips.word[0] = contest.best.flips.word[1] = 0
@@ -211,6 +217,12 @@ cdef inline const float *costs_for(const Contest *contest, int number) noexcept 
     return &contest.capped_cost[0] if number == 17 or number == 18 else &contest.cost[0]
 
 
+cdef inline void add_rival(Contest *contest, float weight) noexcept nogil:
+    contest.rivals += weight
+    if weight > 0.01 * contest.rivals:
+        contest.log_rivals = logf(contest.rivals)
+
+
 cdef inline float chance_of(const Contest *contest, float cost) noexcept nogil:
     """The log chance of a word whose flips cost this much."""
     return max(
@@ -221,7 +233,7 @@ cdef inline float chance_of(const Contest *contest, float cost) noexcept nogil:
 cdef inline float affordable(const Contest *contest, float prior, float odds) noexcept nogil:
     """The most that a candidate with this log prior can cost and still matter."""
     cdef float spare = prior - max(
-        logf(contest.rivals) + odds - RIVAL_MARGIN, contest.best_weight - odds - RIVAL_MARGIN
+        contest.log_rivals + odds - RIVAL_MARGIN, contest.best_weight - odds - RIVAL_MARGIN
     )
     return max(
         spare - contest.best.doubt, (spare + SHARPER_PRIOR - contest.sharper_doubt) / SHARPER
@@ -233,7 +245,7 @@ cdef void enter(
     uint32_t address, int code, bint known,
 ) noexcept nogil:
     cdef float weight = prior + chance_of(contest, reading.cost + pattern.cost)
-    contest.rivals += expf(min(weight, contest.best_weight))
+    add_rival(contest, expf(min(weight, contest.best_weight)))
     if weight <= contest.best_weight:
         return
     contest.best_weight = weight
@@ -303,8 +315,9 @@ cdef void weigh_overlaid(Contest *contest, const Reading *reading) noexcept nogi
             )
         # Fleets have consecutive addresses, and a frame from one reads as the next with an error.
         if count and 0 < difference < 256:
-            contest.rivals += SIBLING / 256 * expf(
-                reading.prior + CHECK + chance_of(contest, reading.cost)
+            add_rival(
+                contest,
+                SIBLING / 256 * expf(reading.prior + CHECK + chance_of(contest, reading.cost)),
             )
 
 
@@ -323,9 +336,10 @@ cdef void weigh_known_in_clear(Contest *contest, const Reading *reading) noexcep
     cdef float address_doubt = contest.kernels.softplus_sum(bit_costs, PARITY_BITS, 1)
     cdef Reading addressed
     cdef float prior, address_cost
+    cdef float most = min(affordable(contest, reading.prior + 2 * CHECK, KNOWN_ODDS), DEAREST_ADDRESS)
     for index in range(roster.count):
         address_cost = nibble_cost(address_costs, contest.clear_address ^ roster.address[index])
-        if address_cost + reading.cost > CHECK + RIVAL_MARGIN:
+        if address_cost + reading.cost > most:
             continue
         weigh_addresses(contest)
         prior = reading.prior + logf(contest.address_prior[index]) + CHECK
@@ -334,7 +348,7 @@ cdef void weigh_known_in_clear(Contest *contest, const Reading *reading) noexcep
         if reading.number == ALL_CALL:
             weigh_all_call(contest, &addressed, prior + CHECK, roster.address[index])
         else:
-            contest.rivals += expf(prior + reading.chance - address_cost - address_doubt)
+            add_rival(contest, expf(prior + reading.chance - address_cost - address_doubt))
             weigh_squitter(contest, &addressed, prior + CHECK, roster.address[index])
 
 
@@ -357,8 +371,7 @@ cdef void weigh_squitter(
 
 cdef inline float code_prior(const Roster *roster, int code, float total) noexcept nogil:
     """Squitters carry code 0. `total` is the sum of the roster's weights."""
-    cdef float unheard = 0.5 / INTERROGATOR_CODES
-    return (roster.code_weight[code] + (2 if code == 0 else unheard)) / (total + 2.5)
+    return (roster.code_weight[code] + (2 if code == 0 else UNHEARD_CODE)) / (total + 2.5)
 
 
 cdef void weigh_all_call(
@@ -371,31 +384,38 @@ cdef void weigh_all_call(
     for n in range(PARITY_BITS):
         bit_costs[n] = contest.cost[SHORT_BITS - 1 - n]
     fill_nibble_costs(parity_costs, bit_costs)
-    cdef float total = contest.kernels.sum(contest.roster.code_weight, INTERROGATOR_CODES)
-    cdef float most, base
+    cdef const float *heard_codes = contest.roster.code_weight
+    cdef float total = contest.kernels.sum(heard_codes, INTERROGATOR_CODES)
+    cdef float most, base, fixed_cost, untried
     cdef Reading whole
     cdef Pattern pattern
     cdef int heard_capability = field(&contest.heard, FORMAT_BITS, ADDRESS_FIRST)
-    cdef uint32_t wrong
-    for capability in range(8):
+    for n in range(8):
+        capability = n ^ heard_capability  # The one heard comes first, and prunes the rest.
         whole = reading[0]
-        force_field(contest, &whole, FORMAT_BITS, ADDRESS_FIRST, capability ^ heard_capability)
-        base = prior + 3 * LOG_2 + logf(CAPABILITY_PRIOR[capability ^ heard_capability])
+        force_field(contest, &whole, FORMAT_BITS, ADDRESS_FIRST, capability)
+        base = prior + CAPABILITY_PRIOR[capability]
         most = affordable(contest, base, KNOWN_ODDS) - whole.cost
-        if nibble_cost(parity_costs, whole.syndrome & ~127) > most:
+        fixed_cost = nibble_cost(parity_costs, whole.syndrome & ~127)
+        if fixed_cost > most:
             continue
-        for n in range(128):
-            code = n ^ (whole.syndrome & 127)  # The code as heard comes first, and prunes the rest.
-            wrong = whole.syndrome ^ code
-            pattern.cost = nibble_cost(parity_costs, wrong)
-            if code >= INTERROGATOR_CODES or pattern.cost > most:
+        untried = expf(contest.kernels.softplus_sum(bit_costs, 7, 1))
+        for code in range(INTERROGATOR_CODES):
+            if code != 0 and code != whole.syndrome & 127 and heard_codes[code] == 0:
                 continue
-            pattern.flips = parity_flips(wrong)
+            pattern.cost = nibble_cost(parity_costs, whole.syndrome ^ code)
+            if pattern.cost > most:
+                continue
+            untried -= expf(fixed_cost - pattern.cost)
+            pattern.flips = parity_flips(whole.syndrome ^ code)
             enter(
                 contest, &whole, &pattern, base + logf(code_prior(contest.roster, code, total)),
                 address, code, True,
             )
-            most = affordable(contest, base, KNOWN_ODDS) - whole.cost
+        if untried > 0:
+            add_rival(contest, untried * UNHEARD_CODE / (total + 2.5) * expf(
+                base + chance_of(contest, whole.cost + fixed_cost)
+            ))
 
 
 cdef inline BitSet parity_flips(uint32_t wrong) noexcept nogil:
@@ -413,7 +433,7 @@ cdef void weigh_new_in_clear(Contest *contest, const Reading *reading) noexcept 
     """DF 11, 17 and 18 from any other address, with only parity to go by."""
     cdef float prior = reading.prior + CHECK + logf(NEW_AIRCRAFT)
     cdef float most = affordable(contest, prior, KNOWN_ODDS) - reading.cost
-    if most <= 0:
+    if most <= 0 or contest.best.doubt > HOPELESS_DOUBT:
         return
     cdef const Basis *basis = open_basis(contest)
     cdef float total = contest.kernels.sum(contest.roster.code_weight, INTERROGATOR_CODES)

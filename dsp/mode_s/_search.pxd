@@ -1,11 +1,15 @@
 from dsp._burst cimport Burst
 from dsp._memory cimport Memory
 from dsp._picker cimport Picker
+from dsp._timeline cimport Timeline
 from dsp.mode_s._addresses cimport Roster
 from dsp.mode_s._canceller cimport Canceller, Replica
 from dsp.mode_s._demodulator cimport Frame
 from dsp.mode_s._reader cimport FrameReader
 from dsp.vector._dispatch cimport Kernels, PreambleLayout
+
+cdef enum:
+    MOST_NEAR = 48
 
 
 cdef struct FoundFrame:
@@ -14,6 +18,7 @@ cdef struct FoundFrame:
     int fitted_at  # The length of the burst's log of changes when it was last subtracted.
     int retries
     bint disturbed
+    bint blanked
     bint withdrawn
 
 
@@ -22,26 +27,36 @@ cdef class ModeSSearch:
     cdef Memory memory
     cdef Burst burst
     cdef Picker picker
+    cdef Timeline timeline
     cdef FrameReader reader
     cdef Canceller canceller
     cdef PreambleLayout preamble
     cdef float preamble_floor
-    cdef bint cancels
+    cdef float weak_hollows
+    cdef float blanking_purity
     cdef int retries
-    cdef double tries_per_sample
 
     cdef Roster roster
     cdef FoundFrame *found
     cdef int count
     cdef int room
-    cdef int tries_left
     cdef int changes_seen
 
     cdef void open(self) noexcept nogil
-    cdef void run(self) noexcept nogil
+    cdef void run(self, bint is_first) noexcept nogil
+    cdef void cast_shadows(self) noexcept nogil
     cdef void rescore(self, int first, int end) noexcept nogil
     cdef void catch_up(self) noexcept nogil
+    cdef int overlapping(self, double first, double end, FoundFrame **out) noexcept nogil
     cdef void try_candidates(self) noexcept nogil
+    cdef void try_plateaus(self) noexcept nogil
+    cdef bint is_loud(self, int point, int count, float floor, float share) noexcept nogil
+    cdef void try_plateau(self, int point, int block) noexcept nogil
+    cdef void keep(self, FoundFrame *found) noexcept nogil
+    cdef bint read_near(self, Frame *frame, float level, bint mid_frame) noexcept nogil
+    cdef bint is_taken(self, double centre) noexcept nogil
+    cdef bint is_data(self, int point, double from_us, float level) noexcept nogil
+    cdef float onset_doubt(self, int point) noexcept nogil
     cdef float level_at(self, int point) noexcept nogil
     cdef float vetted_score(self, int point, float level) noexcept nogil
     cdef int likely_length(self, int point, float level) noexcept nogil

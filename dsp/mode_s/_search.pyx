@@ -6,23 +6,31 @@ overlaps it has been cancelled in turn, it is put back and read again.
 
 cimport cython
 from libc.math cimport fabs
+from libc.string cimport memset
 
-from dsp._burst cimport Burst, Change, centre_at, point_at
+from dsp._burst cimport SHADOW_POINTS, Burst, Change, centre_at, point_at
 from dsp._memory cimport Memory
-from dsp._picker cimport Picker
+from dsp._picker cimport BLOCK, Picker
+from dsp._timeline cimport Timeline
 from dsp.mode_s._addresses cimport enrol, index_of
 from dsp.mode_s._canceller cimport Canceller
 from dsp.mode_s._codewords cimport LONG_BITS, SHORT_BITS
 from dsp.mode_s._demodulator cimport Frame
+from dsp.mode_s._extent cimport realign
 from dsp.mode_s._reader cimport FrameReader
 from dsp.mode_s._repair cimport DECODED
 from dsp.vector._dispatch cimport chosen_kernels, nearest
 
 cdef double[4] PULSES_US = [0, 1, 3.5, 4.5]
 cdef double[6] GAPS_US = [2, 2.5, 5.5, 6, 6.5, 7]
-cdef const float LEAK = 0.08  # Cancelling leaves about this much of a pulse's amplitude.
+cdef const float LEAK = 0.15  # Cancelling leaves about this much of a pulse's amplitude.
 cdef const float NOISE_MEAN = 0.886  # Of the trace, in noise amplitudes.
+cdef const float DATA_FLOOR = 1.12  # Mean of the trace after a preamble, in noise amplitudes.
+cdef const float LEAST_REALIGNED = 2.2  # In noise amplitudes; the edges of less are too vague.
 cdef const double SAME_FRAME_US = 0.35
+cdef const double PLATEAU_US = 48
+cdef const double PLATEAU_BLOCK_US = 3
+cdef const float PLATEAU_FLOOR = 1.7  # Mean of the trace, in noise amplitudes.
 cdef const double FRAMES_PER_US = 0.04
 
 
@@ -32,14 +40,17 @@ cdef class ModeSSearch:
         self.kernels = chosen_kernels()
         self.memory = Memory()
         self.burst = burst
-        self.picker = Picker(burst.most_points)
+        self.picker = Picker(
+            burst.most_points, <int>(110 * burst.points_per_us),
+            effort.tries_per_ms / (1000 * burst.points_per_us),
+        )
         self.reader = FrameReader(burst, effort)
         self.reader.roster = &self.roster
         self.canceller = Canceller(burst, self.reader.demodulator)
         self.preamble_floor = effort.preamble_floor
-        self.cancels = effort.cancels
+        self.blanking_purity = effort.blanking_purity
+        self.weak_hollows = effort.weak_hollows
         self.retries = effort.retries
-        self.tries_per_sample = effort.tries_per_ms / (1000 * burst.samples_per_us)
         cdef int n
         for n in range(4):
             self.preamble.pulse[n] = nearest(PULSES_US[n] * burst.points_per_us)
@@ -48,6 +59,9 @@ cdef class ModeSSearch:
 
         self.room = <int>(FRAMES_PER_US * burst.most_points / burst.points_per_us) + 8
         self.found = <FoundFrame *>self.memory.zeros(self.room * sizeof(FoundFrame))
+        self.timeline = Timeline(
+            self.room, burst.most_points / burst.points_per_sample, 64 * burst.samples_per_us
+        )
         cdef int length = self.reader.demodulator.most_samples + 16
         cdef float *replicas = self.memory.floats(2 * length * self.room)
         for n in range(self.room):
@@ -55,49 +69,94 @@ cdef class ModeSSearch:
             self.found[n].replica.samples.q = replicas + (2 * n + 1) * length
 
     cdef void open(self) noexcept nogil:
-        self.count = self.changes_seen = self.tries_left = 0
-        if self.burst.points < 62 * self.burst.points_per_us:
-            return
-        self.tries_left = 2 + <int>(self.tries_per_sample * (self.burst.end - self.burst.first))
-        self.picker.open(self.burst.points - <int>(56 * self.burst.points_per_us))
+        self.count = self.changes_seen = 0
+        self.timeline.open(self.burst.first, self.burst.end)
+        self.picker.open(max(self.burst.points - <int>(56 * self.burst.points_per_us), 0))
         self.rescore(0, self.picker.points)
 
-    cdef void run(self) noexcept nogil:
-        while self.tries_left > 0:
+    cdef void run(self, bint is_first) noexcept nogil:
+        if self.picker.points == 0:
+            return
+        self.picker.go_back()
+        self.try_candidates()
+        if is_first:
+            self.picker.go_back()
+            self.try_plateaus()
+        while self.retry_disturbed():
             self.try_candidates()
-            if not self.retry_disturbed():
-                return
+        self.cast_shadows()
+
+    cdef void cast_shadows(self) noexcept nogil:
+        """Marks where misread bits have left pulses that could pass for Mode A/C."""
+        cdef const FoundFrame *found
+        cdef int n, place, end
+        if self.count:
+            memset(self.burst.shadow, 0, (self.burst.points // SHADOW_POINTS + 1) * sizeof(float))
+        for n in range(self.count):
+            found = &self.found[n]
+            if found.withdrawn or found.frame.verdict.outcome == DECODED:
+                continue
+            end = point_at(self.burst, found.replica.first + found.replica.length)
+            for place in range(
+                max(point_at(self.burst, found.replica.first), 0) // SHADOW_POINTS,
+                end // SHADOW_POINTS + 1,
+            ):
+                self.burst.shadow[place] = max(
+                    self.burst.shadow[place],
+                    found.frame.amplitude * min(found.frame.verdict.doubt, <float>1),
+                )
 
     cdef void rescore(self, int first, int end) noexcept nogil:
-        first, end = max(first, 0), min(end, self.picker.points)
-        self.kernels.preamble_scores(
-            self.burst.left + first, self.burst.heard + first, end - first, &self.preamble,
-            self.preamble_floor * self.burst.noise_amplitude, LEAK, self.picker.scores + first,
-        )
-        self.picker.rescored(first, end + 8)
+        """Scores whole blocks, and only those that data could follow."""
+        cdef float floor = DATA_FLOOR * self.burst.noise_amplitude
+        cdef int ahead = <int>(8 * self.burst.points_per_us) + BLOCK, block, point
+        cdef int length = (<int>(64 * self.burst.points_per_us) - ahead) // 2
+        for block in range(max(first, 0) // BLOCK, (min(end, self.picker.points) + BLOCK - 1) // BLOCK):
+            point = block * BLOCK
+            if self.is_loud(point + ahead + length, length, floor, LEAK) and self.is_loud(
+                point + ahead, length, floor, LEAK
+            ):
+                self.kernels.preamble_scores(
+                    self.burst.left + point, self.burst.heard + point, BLOCK, &self.preamble,
+                    self.preamble_floor * self.burst.noise_amplitude, LEAK,
+                    self.picker.scores + point,
+                )
+                self.picker.rescored(point, point + BLOCK)
+            else:
+                self.picker.clear_block(block)
 
     cdef void catch_up(self) noexcept nogil:
         """Rescores where samples have changed, and marks the frames that they touch."""
-        cdef int reach = <int>((32 if self.cancels else 8) * self.burst.points_per_us), n
+        cdef int reach = <int>(24 * self.burst.points_per_us), n
+        cdef FoundFrame *touched[MOST_NEAR]
         cdef Change change
-        cdef FoundFrame *found
         while self.changes_seen < self.burst.change_count:
             change = self.burst.changes[self.changes_seen]
             self.changes_seen += 1
             self.rescore(point_at(self.burst, change.first) - reach, point_at(self.burst, change.end))
-            for n in range(self.count):
-                found = &self.found[n]
-                found.disturbed |= (
-                    self.changes_seen > found.fitted_at
-                    and change.end > found.replica.first
-                    and change.first < found.replica.first + found.replica.length
-                )
+            for n in range(self.overlapping(change.first, change.end, touched)):
+                touched[n].disturbed |= self.changes_seen > touched[n].fitted_at
+
+    cdef int overlapping(self, double first, double end, FoundFrame **out) noexcept nogil:
+        cdef int items[MOST_NEAR]
+        cdef int count = 0, n
+        cdef double slack = 4 * self.burst.samples_per_us
+        cdef FoundFrame *found
+        for n in range(self.timeline.between(first - 31 * slack, end + slack, items, MOST_NEAR)):
+            found = &self.found[items[n]]
+            out[count] = found
+            count += (
+                not found.withdrawn
+                and end > found.replica.first
+                and first < found.replica.first + found.replica.length
+            )
+        return count
 
     cdef void try_candidates(self) noexcept nogil:
         cdef int point, reach = <int>(0.4 * self.burst.points_per_us)
         cdef float level, score
         cdef FoundFrame *found
-        while self.tries_left > 0 and self.count < self.room:
+        while self.count < self.room:
             self.catch_up()
             point = self.picker.best()
             if point < 0:
@@ -108,16 +167,94 @@ cdef class ModeSSearch:
                 self.picker.lower(point, reach, score)
                 continue
             self.picker.lower(point, reach, 0)
-            if self.picker.count_try(point) > self.retries // 2:
+            if not self.picker.may_try(point, 1 + self.retries // 2):
                 continue
-            self.tries_left -= 1
             found = &self.found[self.count]
             found.frame.centre = self.burst.peak_centre(point, PULSES_US, 4)
             found.frame.soft.bit_count = self.likely_length(point, level)
-            if self.reader.read(&found.frame, level):
-                found.retries, found.withdrawn = 0, False
-                self.count += 1
-                self.take(found)
+            if self.read_near(&found.frame, level, self.onset_doubt(point) > 0.2 * level):
+                self.keep(found)
+
+    cdef void try_plateaus(self) noexcept nogil:
+        """Strong data that is still left had nothing like a preamble in it."""
+        cdef int block = <int>(PLATEAU_BLOCK_US * self.burst.points_per_us), point = 0, run = 0
+        cdef int needed = <int>(PLATEAU_US / PLATEAU_BLOCK_US)
+        cdef float floor = PLATEAU_FLOOR * self.burst.noise_amplitude
+        while point + block <= self.burst.points:
+            # One look at the far end rules out most stretches.
+            if run == 0 and not self.is_loud(point + (needed - 1) * block, block, floor, 0.3):
+                point += needed * block
+                continue
+            run = run + 1 if self.is_loud(point, block, floor, 0.3) else 0
+            point += block
+            if run == needed:
+                run = 0
+                self.try_plateau(point - (needed - 1) * block, block)
+
+    cdef bint is_loud(self, int point, int count, float floor, float share) noexcept nogil:
+        """Whether what is left here averages over `floor`, and is `share` of what was heard."""
+        cdef float total = self.kernels.sum(self.burst.left + point, count)
+        return total > floor * count and (
+            total > share * self.kernels.sum(self.burst.heard + point, count)
+        )
+
+    cdef void try_plateau(self, int point, int block) noexcept nogil:
+        cdef float level = 1.7 * self.burst.mean_level(point, 0, PLATEAU_US - PLATEAU_BLOCK_US)
+        cdef FoundFrame *found = &self.found[self.count]
+        cdef Frame other
+        if self.count == self.room or point >= self.picker.points:
+            return
+        if not self.is_data(point, 0, level) or not self.picker.may_try(point, 1):
+            return
+        # The chips' timing is not known, and one of two guesses is near enough.
+        found.frame.centre = centre_at(self.burst, point)
+        found.frame.soft.bit_count = SHORT_BITS
+        other = found.frame
+        other.centre += 0.25 * self.burst.samples_per_us
+        cdef bint is_frame_like = self.read_near(&found.frame, level, True)
+        if found.frame.verdict.outcome != DECODED and self.read_near(&other, level, True):
+            if not is_frame_like or is_better(&other, &found.frame):
+                found.frame, is_frame_like = other, True
+        if is_frame_like:
+            self.keep(found)
+
+    cdef void keep(self, FoundFrame *found) noexcept nogil:
+        found.retries, found.withdrawn = 0, False
+        self.timeline.add(self.count, found.frame.centre)
+        self.count += 1
+        self.take(found)
+
+    cdef bint read_near(self, Frame *frame, float level, bint mid_frame) noexcept nogil:
+        """Reads the frame that this preamble opens, or else the one that it is part of."""
+        cdef Frame moved = frame[0]
+        cdef bint is_frame_like = False
+        if not mid_frame:
+            is_frame_like = self.reader.read(frame, level)
+            if frame.verdict.outcome == DECODED:
+                return True
+            if is_frame_like:
+                if frame.has_preamble:
+                    return True
+                moved.centre, moved.soft.bit_count = frame.centre, frame.soft.bit_count
+        if (
+            level > LEAST_REALIGNED * self.burst.noise_amplitude
+            and realign(self.kernels, self.burst, &moved, level)
+            and not self.is_taken(moved.centre)
+            and self.reader.read(&moved, level)
+            and (not is_frame_like or is_better(&moved, frame))
+        ):
+            frame[0] = moved
+            return True
+        return self.reader.read(frame, level) if mid_frame else is_frame_like
+
+    cdef bint is_taken(self, double centre) noexcept nogil:
+        cdef double reach = SAME_FRAME_US * self.burst.samples_per_us
+        cdef FoundFrame *others[MOST_NEAR]
+        cdef int n
+        for n in range(self.overlapping(centre, centre + 4 * self.burst.samples_per_us, others)):
+            if fabs(others[n].frame.centre - centre) < reach:
+                return True
+        return False
 
     cdef float level_at(self, int point) noexcept nogil:
         """The mean of the middle two of the four pulses."""
@@ -131,26 +268,27 @@ cdef class ModeSSearch:
 
     cdef float vetted_score(self, int point, float level) noexcept nogil:
         """The costlier tests: data must follow, and a frame's own data mimics a preamble."""
-        cdef float noise = NOISE_MEAN * self.burst.noise_amplitude
-        cdef float least = max(<float>1.2 * noise, <float>0.3 * level), block = 0
-        cdef int n
-        for n in reversed(range(4)):
-            block = self.burst.mean_level(point, 7.75 + 14 * n, 21.75 + 14 * n)
-            if block < least:
-                return 0
-        cdef double centre = centre_at(self.burst, point)
-        for n in range(self.count):
-            if not self.found[n].withdrawn and (
-                fabs(self.found[n].frame.centre - centre) < SAME_FRAME_US * self.burst.samples_per_us
-            ):
-                return 0
+        if not self.is_data(point, 14, level):
+            return 0
+        if self.is_taken(centre_at(self.burst, point)):
+            return 0
         cdef float scores[8]
         self.kernels.preamble_scores(
             self.burst.left + point, self.burst.heard + point, 1, &self.preamble, 0, 0, scores
         )
+        return max(scores[0] - self.onset_doubt(point), <float>0.01 * scores[0])
+
+    cdef bint is_data(self, int point, double from_us, float level) noexcept nogil:
+        cdef float faintness = min(2 * self.burst.noise_amplitude / level, 1)
+        return self.burst.hollow_share(point, from_us, from_us + 49, level) < (
+            0.07 + self.weak_hollows * faintness * faintness
+        )
+
+    cdef float onset_doubt(self, int point) noexcept nogil:
+        """How much signal came just before, unless the level steps up here."""
         cdef float before = self.burst.mean_level(point, -13, -1)
-        cdef float no_onset = before - noise - 1.5 * max(block - before, <float>0)
-        return max(scores[0] - max(no_onset, <float>0), <float>0.01 * scores[0])
+        cdef float step = max(self.burst.mean_level(point, 8, 22) - before, <float>0)
+        return max(before - NOISE_MEAN * self.burst.noise_amplitude - <float>1.5 * step, <float>0)
 
     cdef int likely_length(self, int point, float level) noexcept nogil:
         """Long if data goes on at the same level, unless the first bit is plainly 0."""
@@ -171,18 +309,19 @@ cdef class ModeSSearch:
         for n in range(self.count):
             self.catch_up()
             found = &self.found[n]
-            if found.withdrawn or not found.disturbed or found.retries >= self.retries:
+            if found.withdrawn or found.blanked or not found.disturbed:
+                continue
+            if found.retries >= self.retries:
                 continue
             if found.frame.verdict.outcome == DECODED and not self.overlaps_undecoded(found):
                 continue
             any_retried = True
             found.retries += 1
             self.canceller.restore(&found.replica)
+            self.burst.retrace(found.replica.first, found.replica.first + found.replica.length)
             if found.frame.verdict.outcome == DECODED:
                 self.take(found)
                 continue
-            self.tries_left -= 1
-            self.burst.changed(found.replica.first, found.replica.first + found.replica.length)
             found.frame.soft.bit_count = self.likely_length(
                 point_at(self.burst, found.frame.centre), found.frame.amplitude
             )
@@ -190,20 +329,17 @@ cdef class ModeSSearch:
                 self.take(found)
             else:
                 found.withdrawn = True
+                self.burst.changed(found.replica.first, found.replica.first + found.replica.length)
         return any_retried
 
     cdef bint overlaps_undecoded(self, const FoundFrame *found) noexcept nogil:
         """Then a better fit of this frame may be all that the other needs."""
-        cdef const FoundFrame *other
-        cdef int n
-        for n in range(self.count):
-            other = &self.found[n]
+        cdef FoundFrame *others[MOST_NEAR]
+        cdef int first = found.replica.first, n
+        for n in range(self.overlapping(first, first + found.replica.length, others)):
             if (
-                not other.withdrawn
-                and other.frame.verdict.outcome != DECODED
-                and other.frame.amplitude < found.frame.amplitude
-                and other.replica.first < found.replica.first + found.replica.length
-                and found.replica.first < other.replica.first + other.replica.length
+                others[n].frame.verdict.outcome != DECODED
+                and others[n].frame.amplitude < found.frame.amplitude
             ):
                 return True
         return False
@@ -213,9 +349,14 @@ cdef class ModeSSearch:
         if frame.verdict.outcome == DECODED and frame.verdict.establishes:
             if index_of(&self.roster, frame.verdict.address) < 0:
                 enrol(&self.roster, frame.verdict.address, frame.soft.carrier_hz)
-        if self.cancels:
-            self.canceller.cancel(frame, &found.replica)
-        else:
+        found.blanked = frame.purity > self.blanking_purity
+        if found.blanked:
             self.canceller.blank(frame, &found.replica)
+        else:
+            self.canceller.cancel(frame, &found.replica)
         self.burst.changed(found.replica.first, found.replica.first + found.replica.length)
         found.fitted_at, found.disturbed = self.burst.change_count, False
+
+
+cdef inline bint is_better(const Frame *frame, const Frame *undecoded) noexcept nogil:
+    return frame.verdict.outcome == DECODED or frame.clarity > undecoded.clarity

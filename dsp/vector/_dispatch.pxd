@@ -5,7 +5,9 @@ cdef extern from "dsp/vector/kernels.h" nogil:
     enum:
         PHASE_BITS
         PHASES
-        SPECTRUM_INPUTS
+        LEAK_POINTS
+        SHARERS
+        SHARED_SLOTS
         FORMAT_CU8
         FORMAT_CS8
         FORMAT_CS16
@@ -30,6 +32,16 @@ cdef extern from "dsp/vector/kernels.h" nogil:
         int pulse[4]
         int gap[6]
 
+    ctypedef struct SharedSlots:
+        float seen[SHARERS][2][SHARED_SLOTS]
+        float pulses[SHARERS][2][SHARED_SLOTS]
+        float overlap[SHARERS][2][SHARED_SLOTS]
+        float expected[SHARERS][2][SHARED_SLOTS]
+        float free_size[SHARERS][SHARED_SLOTS]
+        float held[SHARERS][SHARED_SLOTS]
+        float cost[SHARERS][SHARED_SLOTS]
+        float advantage[SHARED_SLOTS]
+
     ctypedef struct Kernels:
         const char *name
         UnpackReport (*unpack)(const void *, int, int, Iq) noexcept nogil
@@ -48,9 +60,12 @@ cdef extern from "dsp/vector/kernels.h" nogil:
             float *, const Shape *, double, double, int, const float *
         ) noexcept nogil
         void (*correlate_pulses)(Iq, const Shape *, const int *, int, Iq) noexcept nogil
-        void (*add_pulses)(Iq, const Shape *, const int *, int, Iq, float) noexcept nogil
+        void (*add_pulses)(Iq, const Shape *, const int *, Iq, float) noexcept nogil
+        void (*cell_energies)(Iq, const int *, int, float *) noexcept nogil
+        void (*share_slots)(SharedSlots *, int) noexcept nogil
         void (*trace_doubled)(Iq, int, float, float, float *) noexcept nogil
         void (*trace_summed)(Iq, int, int, float, float *) noexcept nogil
+        int (*count_hollows)(const float *, int, int, float) noexcept nogil
         void (*preamble_scores)(
             const float *, const float *, int, const PreambleLayout *, float, float, float *
         ) noexcept nogil

@@ -9,6 +9,7 @@
 
 enum { PHASE_BITS = 5, PHASES = 1 << PHASE_BITS }; /* Pulse positions step by 1/32 sample. */
 enum { SPECTRUM_BINS = 256, SPECTRUM_INPUTS = 128 };
+enum { LEAK_POINTS = 3 }; /* About half a microsecond of trace. */
 enum { FORMAT_CU8, FORMAT_CS8, FORMAT_CS16, FORMAT_CF32 };
 
 /* Complex samples in two planes. */
@@ -26,6 +27,20 @@ typedef struct { int clipped, invalid; float peak; } UnpackReport;
 
 /* Trace offsets from the first pulse of a Mode S preamble. */
 typedef struct { int pulse[4], gap[6]; } PreambleLayout;
+
+/* The 16 slots of a Mode A/C reply (sharer 0), each with up to two slots of other replies on it.
+ * Complex values are [2] planes. A pulse's target is `expected` plus `free_size` at any phase. */
+enum { SHARERS = 3, SHARED_SLOTS = 16 };
+typedef struct {
+    float seen[SHARERS][2][SHARED_SLOTS];     /* Matched filter outputs. Out: [0], less partners. */
+    float pulses[SHARERS][2][SHARED_SLOTS];   /* The partners' subtracted pulses. Out: best fit. */
+    float overlap[SHARERS][2][SHARED_SLOTS];  /* Sharer 0 as seen by 1, 0 by 2, and 1 by 2. */
+    float expected[SHARERS][2][SHARED_SLOTS];
+    float free_size[SHARERS][SHARED_SLOTS];
+    float held[SHARERS][SHARED_SLOTS];        /* How far a pulse is drawn to its target, 0 to 1. */
+    float cost[SHARERS][SHARED_SLOTS];        /* Of having a pulse at all, as energy. */
+    float advantage[SHARED_SLOTS];            /* Out: best fit with sharer 0's pulse over without. */
+} SharedSlots;
 
 typedef struct {
     const char *name;
@@ -57,14 +72,19 @@ typedef struct {
                          const float *amplitudes);
     /* Matched filter for a complex pulse at positions in 1/PHASES samples, 8 at a time. */
     void (*correlate_pulses)(Iq x, const Shape *, const int *positions, int count, Iq out);
-    /* Adds complex pulses with the given amplitudes to `x`. */
-    void (*add_pulses)(Iq x, const Shape *, const int *positions, int count, Iq amplitudes,
-                       float gain);
+    /* Adds 16 complex pulses with the given amplitudes to `x`. */
+    void (*add_pulses)(Iq x, const Shape *, const int *positions, Iq amplitudes, float gain);
+    /* The energy of `length` samples around each of 16 positions. */
+    void (*cell_energies)(Iq x, const int *positions, int length, float *out);
+    /* Tries every combination of pulses from the first `count` sharers. */
+    void (*share_slots)(SharedSlots *, int count);
 
     /* Matched-filter amplitude on and between samples: two outputs for each of `count`. */
     void (*trace_doubled)(Iq x, int count, float centre_tap, float side_tap, float *out);
     /* Amplitude of `length` samples summed in phase, or in power less `bias` where that is more. */
     void (*trace_summed)(Iq x, int count, int length, float bias, float *out);
+    /* The number of points where the trace is under `limit`, and `step` before and after too. */
+    int (*count_hollows)(const float *trace, int count, int step, float limit);
     /* How far the four preamble pulses stand above their gaps; 0 where they are too weak. */
     void (*preamble_scores)(const float *left, const float *heard, int count,
                             const PreambleLayout *, float floor, float leak, float *out);

@@ -5,10 +5,12 @@
 #include "parity_body.h"
 #include "pulses_body.h"
 #include "samples_body.h"
+#include "sharing_body.h"
 #include "spectrum_body.h"
 
 static const Kernels table = {
     KERNELS_NAME, unpack, group_sums, affine, accumulate, sum, dot, maximum_of, sum_below, rotate,
     filter, spectrum_peak, correlate_train, render_train, correlate_pulses, add_pulses,
-    trace_doubled, trace_summed, preamble_scores, bracket_scores, softplus_sum, eliminate,
+    cell_energies, share_slots, trace_doubled, trace_summed, count_hollows, preamble_scores,
+    bracket_scores, softplus_sum, eliminate,
 };

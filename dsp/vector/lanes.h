@@ -34,6 +34,15 @@ INLINE f8 minimum(f8 a, f8 b) { return _mm256_min_ps(a, b); }
 INLINE f8 root(f8 v) { return _mm256_sqrt_ps(v); }
 INLINE i8 greater(f8 a, f8 b) { return (i8)_mm256_cmp_ps(a, b, _CMP_GT_OQ); }
 INLINE i8 is_zero(i8 v) { return v == 0; }
+INLINE f8 to_float(i8 v) { return __builtin_convertvector(v, f8); }
+INLINE i8 load_widened(const void *from) { return (i8)_mm256_cvtepu16_epi32(_mm_loadu_si128(from)); }
+
+/* Splits 16 interleaved values. */
+INLINE void load_apart(const float *from, f8 *even, f8 *odd) {
+    f8 a = load(from), b = load(from + 8);
+    *even = (f8)_mm256_permute4x64_pd((__m256d)_mm256_shuffle_ps(a, b, 0x88), 0xD8);
+    *odd = (f8)_mm256_permute4x64_pd((__m256d)_mm256_shuffle_ps(a, b, 0xDD), 0xD8);
+}
 
 INLINE f8 pair_sums(f8 a, f8 b) {
     return _mm256_shuffle_ps(a, b, 0x88) + _mm256_shuffle_ps(a, b, 0xDD);
@@ -81,6 +90,24 @@ INLINE f8 root(f8 v) { return join(root4(low(v)), root4(high(v))); }
 INLINE i8 greater(f8 a, f8 b) { return (i8)join((f4)(low(a) > low(b)), (f4)(high(a) > high(b))); }
 INLINE i8 is_zero(i8 v) { return (i8)join((f4)((i4)low((f8)v) == 0), (f4)((i4)high((f8)v) == 0)); }
 
+INLINE f8 to_float(i8 v) {
+    return join(__builtin_convertvector((i4)low((f8)v), f4), __builtin_convertvector((i4)high((f8)v), f4));
+}
+
+INLINE i8 load_widened(const void *from) {
+    typedef uint16_t u4 __attribute__((vector_size(8)));
+    u4 halves[2];
+    memcpy(halves, from, sizeof halves);
+    return (i8)join((f4)__builtin_convertvector(halves[0], i4), (f4)__builtin_convertvector(halves[1], i4));
+}
+
+/* Splits 16 interleaved values. */
+INLINE void load_apart(const float *from, f8 *even, f8 *odd) {
+    f4 a = load4(from), b = load4(from + 4), c = load4(from + 8), d = load4(from + 12);
+    *even = join(SHUFFLE4(a, b, 0, 2, 4, 6), SHUFFLE4(c, d, 0, 2, 4, 6));
+    *odd = join(SHUFFLE4(a, b, 1, 3, 5, 7), SHUFFLE4(c, d, 1, 3, 5, 7));
+}
+
 INLINE f4 pair_sums(f4 a, f4 b) { return SHUFFLE4(a, b, 0, 2, 4, 6) + SHUFFLE4(a, b, 1, 3, 5, 7); }
 
 INLINE f4 sum_four(const f8 v[4]) {
@@ -104,6 +131,7 @@ INLINE void store_interleaved(float *to, f8 even, f8 odd) {
 INLINE f8 keep(i8 mask, f8 v) { return (f8)(mask & (i8)v); }
 INLINE f8 lane_numbers(void) { return (f8){0, 1, 2, 3, 4, 5, 6, 7}; }
 INLINE f8 first_lanes(f8 v, int count) { return keep(greater(splat(count), lane_numbers()), v); }
+INLINE f8 absolute(f8 v) { return (f8)((i8)v & 0x7FFFFFFF); }
 INLINE f8 squared(f8 i, f8 q) { return i * i + q * q; }
 
 INLINE float sum_lanes(f8 v) {

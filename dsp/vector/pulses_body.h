@@ -74,19 +74,40 @@ static void correlate_pulses(Iq x, const Shape *shape, const int *positions, int
     else correlate_pulses_of(x, shape, shape->taps, positions, count, out);
 }
 
-static void add_pulses(Iq x, const Shape *shape, const int *positions, int count, Iq amplitudes, float gain) {
-    const int taps = shape->taps, stride = 3;
-    for (int round = 0; round < stride; round++)
-        for (int k = round; k < count; k += stride) {
-            float a = amplitudes.i[k] * gain, b = amplitudes.q[k] * gain;
-            if (a == 0 && b == 0) continue;
-            int start = first_tap(positions[k], taps), row = row_start(positions[k], taps);
-            for (int n = 0; n < taps; n += 8) {
-                f8 re = load(shape->i + row + n), im = load(shape->q + row + n);
-                store(x.i + start + n, load(x.i + start + n) + (re * a - im * b));
-                store(x.q + start + n, load(x.q + start + n) + (re * b + im * a));
-            }
+static void add_pulses(Iq x, const Shape *shape, const int *positions, Iq amplitudes, float gain) {
+    const int taps = shape->taps;
+    /* In this order no two pulses in a row overlap, as in render_train. Listing the pulses first
+     * spares a mispredicted branch for each empty slot. */
+    static const int order[SHARED_SLOTS] = {0, 3, 6, 9, 12, 15, 1, 4, 7, 10, 13, 2, 5, 8, 11, 14};
+    int present[SHARED_SLOTS], count = 0;
+    for (int n = 0; n < SHARED_SLOTS; n++) {
+        present[count] = order[n];
+        count += (amplitudes.i[order[n]] != 0) | (amplitudes.q[order[n]] != 0);
+    }
+    for (int listed = 0; listed < count; listed++) {
+        int k = present[listed], start = first_tap(positions[k], taps), row = row_start(positions[k], taps);
+        float a = amplitudes.i[k] * gain, b = amplitudes.q[k] * gain;
+        for (int n = 0; n < taps; n += 8) {
+            f8 re = load(shape->i + row + n), im = load(shape->q + row + n);
+            store(x.i + start + n, load(x.i + start + n) + (re * a - im * b));
+            store(x.q + start + n, load(x.q + start + n) + (re * b + im * a));
         }
+    }
+}
+
+static void cell_energies(Iq x, const int *positions, int length, float *out) {
+    const int whole = (length - 1) & ~7;
+    const i8 in_last = greater(splat(length - whole), lane_numbers());
+    for (int first = 0; first < SHARED_SLOTS; first += 8) {
+        f8 energy[8];
+#pragma GCC unroll 8
+        for (int lane = 0; lane < 8; lane++) {
+            int start = (positions[first + lane] - (length - 2) * PHASES / 2) >> PHASE_BITS;
+            energy[lane] = keep(in_last, squared(load(x.i + start + whole), load(x.q + start + whole)));
+            for (int n = start; n < start + whole; n += 8) energy[lane] += squared(load(x.i + n), load(x.q + n));
+        }
+        store(out + first, sum_each(energy));
+    }
 }
 
 static void trace_doubled(Iq x, int count, float centre_tap, float side_tap, float *out) {
@@ -109,6 +130,20 @@ static void trace_summed(Iq x, int count, int length, float bias, float *out) {
     }
 }
 
+static int count_hollows(const float *trace, int count, int step, float limit) {
+    i8 hollows = {0};
+    for (int n = 0; n < count; n += 8) {
+        f8 highest = maximum(load(trace + n), maximum(load(trace + n - step), load(trace + n + step)));
+        hollows -= greater(splat(limit), highest);
+    }
+    return (int)sum_lanes(to_float(hollows));
+}
+
+/* Cancelling a pulse leaves errors to either side of it too. */
+INLINE f8 loudest_near(const float *heard) {
+    return maximum(load(heard), maximum(load(heard - LEAK_POINTS), load(heard + LEAK_POINTS)));
+}
+
 static void preamble_scores(const float *left, const float *heard, int count,
                             const PreambleLayout *layout, float floor, float leak, float *out) {
     const PreambleLayout at = *layout;
@@ -123,7 +158,7 @@ static void preamble_scores(const float *left, const float *heard, int count,
         f8 gaps = ((load(t + at.gap[0]) + load(t + at.gap[1])) + (load(t + at.gap[2]) + load(t + at.gap[3]))
                    + (load(t + at.gap[4]) + load(t + at.gap[5]))) * (1.0f / 6);
         f8 score = minimum(level, weakest * 3.0f) - gaps;
-        f8 least = maximum(splat(floor), load(heard + n) * leak);
+        f8 least = maximum(splat(floor), loudest_near(heard + n) * leak);
         store(out + n, keep(greater(level, least) & greater(score, level * 0.15f), score));
     }
 }
@@ -133,8 +168,8 @@ static void bracket_scores(const float *left, const float *heard, int count, int
     for (int n = 0; n < count; n += 8) {
         f8 first = load(left + n), second = load(left + n + span);
         f8 first_heard = load(heard + n), second_heard = load(heard + n + span);
-        f8 first_fresh = keep(greater(first, first_heard * leak), first);
-        f8 second_fresh = keep(greater(second, second_heard * leak), second);
+        f8 first_fresh = keep(greater(first, loudest_near(heard + n) * leak), first);
+        f8 second_fresh = keep(greater(second, loudest_near(heard + n + span) * leak), second);
         f8 both = minimum(first_fresh, second_fresh);
         /* The other pulse may have been taken for part of a reply that is already cancelled. */
         f8 lone = maximum(minimum(first_fresh, second_heard * 1.25f), minimum(second_fresh, first_heard * 1.25f));

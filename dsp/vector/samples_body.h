@@ -1,62 +1,58 @@
 /* Kernels on runs of samples. kernels.h says what each does. */
 
-/* These loops are left plain: compilers vectorise the de-interleaving well on every target. */
-#define UNPACK_INTEGERS(type, lowest, highest, zero, full_scale)                        \
-    {                                                                                   \
-        const type *restrict from = raw;                                                \
-        for (int n = 0; n < count; n++) {                                               \
-            int re = from[2 * n], im = from[2 * n + 1];                                 \
-            i[n] = ((float)re - (zero)) * (1.0f / (full_scale));                        \
-            q[n] = ((float)im - (zero)) * (1.0f / (full_scale));                        \
-        }                                                                               \
-        type least = (highest), most = (lowest);                                        \
-        for (int n = 0; n < 2 * count; n++) {                                           \
-            least = from[n] < least ? from[n] : least;                                  \
-            most = from[n] > most ? from[n] : most;                                     \
-        }                                                                               \
-        if (least <= (lowest) || most >= (highest)) report.clipped = count_clipped(i, q, count); \
+/* Eight samples, from little-endian bytes. Returns the lanes that were not numbers. */
+INLINE i8 unpack_eight(const char *raw, const int format, f8 *i, f8 *q) {
+    if (format == FORMAT_CF32) {
+        load_apart((const float *)raw, i, q);
+        i8 valid = greater(splat(1e30f), absolute(*i) + absolute(*q));
+        *i = keep(valid, *i), *q = keep(valid, *q);
+        return ~valid;
     }
-
-static int count_clipped(const float *i, const float *q, int count) {
-    const float rail = 126.9f / 128;
-    int clipped = 0;
-    for (int n = 0; n < count; n++) clipped += (fabsf(i[n]) > rail) | (fabsf(q[n]) > rail);
-    return clipped;
+    if (format == FORMAT_CS16) {
+        i8 pairs = (i8)load(raw);
+        *i = to_float((pairs & 0xFFFF) ^ 0x8000) * (1.0f / 32768) - 1.0f;
+        *q = to_float(pairs >> 16) * (1.0f / 32768);
+    } else {
+        i8 pairs = load_widened(raw) ^ (format == FORMAT_CS8 ? 0x8080 : 0);
+        const float zero = format == FORMAT_CS8 ? 1.0f : 127.5f / 128;
+        *i = to_float(pairs & 255) * (1.0f / 128) - zero;
+        *q = to_float(pairs >> 8) * (1.0f / 128) - zero;
+    }
+    return (i8){0};
 }
 
-static UnpackReport unpack_floats(const float *restrict from, int count, float *restrict i,
-                                  float *restrict q) {
-    const float absurd = 1e30f;
-    int invalid = 0;
-    int32_t peak_bits = 0; /* Magnitudes order like their bit patterns. */
-    for (int n = 0; n < count; n++) {
-        float re = from[2 * n], im = from[2 * n + 1];
-        int valid = (fabsf(re) < absurd) & (fabsf(im) < absurd);
-        i[n] = re = valid ? re : 0.0f;
-        q[n] = im = valid ? im : 0.0f;
-        invalid += !valid;
-        float larger = fabsf(re) > fabsf(im) ? fabsf(re) : fabsf(im);
-        int32_t bits;
-        memcpy(&bits, &larger, sizeof bits);
-        peak_bits = bits > peak_bits ? bits : peak_bits;
+INLINE UnpackReport unpack_as(const char *raw, const int format, const int bytes, int count, Iq out) {
+    const float rail = 126.9f / 128;
+    i8 clipped = {0}, invalid = {0};
+    f8 peak = splat(0), i, q;
+    int n = 0;
+    for (; n + 8 <= count; n += 8) {
+        invalid -= unpack_eight(raw + (size_t)n * bytes, format, &i, &q);
+        store(out.i + n, i), store(out.q + n, q);
+        f8 larger = maximum(absolute(i), absolute(q));
+        clipped -= greater(larger, splat(rail));
+        if (format == FORMAT_CF32) peak = maximum(peak, larger);
     }
-    UnpackReport report = {0, invalid, 0};
-    memcpy(&report.peak, &peak_bits, sizeof peak_bits);
-    /* Floats have no rail of their own; a peak just at 1 shows that they came from integers. */
-    if (report.peak > 0.99f && report.peak < 1.01f) report.clipped = count_clipped(i, q, count);
-    return report;
+    if (n < count) {
+        char tail[64] = {0};
+        memcpy(tail, raw + (size_t)n * bytes, (count - n) * bytes);
+        invalid -= unpack_eight(tail, format, &i, &q);
+        store(out.i + n, i), store(out.q + n, q);
+        f8 larger = first_lanes(maximum(absolute(i), absolute(q)), count - n);
+        clipped -= greater(larger, splat(rail));
+        peak = maximum(peak, larger);
+    }
+    return (UnpackReport){(int)sum_lanes(to_float(clipped)), (int)sum_lanes(to_float(invalid)),
+                          format == FORMAT_CF32 ? largest_lane(peak) : 1.0f};
 }
 
 static UnpackReport unpack(const void *raw, int format, int count, Iq out) {
-    float *restrict i = out.i, *restrict q = out.q;
-    UnpackReport report = {0, 0, 1.0f};
     switch (format) {
-    case FORMAT_CU8: UNPACK_INTEGERS(uint8_t, 0, 255, 127.5f, 128) break;
-    case FORMAT_CS8: UNPACK_INTEGERS(int8_t, -127, 127, 0.0f, 128) break;
-    case FORMAT_CS16: UNPACK_INTEGERS(int16_t, -32512, 32512, 0.0f, 32768) break;
-    default: report = unpack_floats(raw, count, i, q);
+    case FORMAT_CU8: return unpack_as(raw, FORMAT_CU8, 2, count, out);
+    case FORMAT_CS8: return unpack_as(raw, FORMAT_CS8, 2, count, out);
+    case FORMAT_CS16: return unpack_as(raw, FORMAT_CS16, 4, count, out);
+    default: return unpack_as(raw, FORMAT_CF32, 8, count, out);
     }
-    return report;
 }
 
 INLINE void group_sums_of(Iq x, int groups, int length, Iq sum, float *energy) {
