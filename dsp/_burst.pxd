@@ -1,7 +1,7 @@
 from dsp._memory cimport Memory
 from dsp._noise cimport Noise, Span
 from dsp._shapes cimport Shapes
-from dsp.vector._dispatch cimport LEAK_POINTS, Iq, Kernels
+from dsp.vector._dispatch cimport Iq, Kernels
 
 
 cdef enum:
@@ -31,6 +31,7 @@ cdef class Burst:
     # The pulse trace, at 4 to 8 points a microsecond: as heard, and what is left.
     cdef float *heard
     cdef float *left
+    cdef float *floors  # Below this, what is left may be only the error of a cancellation.
     cdef int points
     cdef int most_points
     cdef int pad_points
@@ -52,6 +53,7 @@ cdef class Burst:
 
     cdef void open(self, Iq x, const Span *span) noexcept nogil
     cdef void changed(self, int first, int end) noexcept nogil
+    cdef void raise_floor(self, double first, double end, float level) noexcept nogil
     cdef void retrace(self, int first, int end) noexcept nogil
     cdef float mean_level(self, int point, double from_us, double to_us) noexcept nogil
     cdef float hollow_share(
@@ -68,8 +70,3 @@ cdef inline int point_at(Burst burst, double centre) noexcept nogil:
 
 cdef inline double centre_at(Burst burst, double point) noexcept nogil:
     return burst.first_centre + point / burst.points_per_sample
-
-
-cdef inline float loudest_near(Burst burst, int point) noexcept nogil:
-    cdef const float *heard = burst.heard + point - LEAK_POINTS
-    return max(heard[0], heard[LEAK_POINTS], heard[2 * LEAK_POINTS])

@@ -14,6 +14,7 @@ from dsp._shapes cimport Shapes
 from dsp.vector._dispatch cimport Iq, advanced, chosen_kernels, clamp, nearest
 
 cdef const double LEAST_POINTS_PER_US = 4
+cdef const double TAIL_US = 3
 cdef const double PAD_US = 150  # A long frame that starts at the burst's end reads zeros.
 
 
@@ -38,6 +39,7 @@ cdef class Burst:
         self.pad_points = <int>(PAD_US * self.points_per_us)
         self.heard = self.memory.floats(self.most_points, 2 * self.pad_points)
         self.left = self.memory.floats(self.most_points, 2 * self.pad_points)
+        self.floors = self.memory.floats(self.most_points, 2 * self.pad_points)
         self.shadow = self.memory.floats(self.most_points // SHADOW_POINTS, self.pad_points)
         self.changes = <Change *>self.memory.zeros(MOST_CHANGES * sizeof(Change))
         self.unstrided = self.memory.floats(most + 64)
@@ -54,6 +56,7 @@ cdef class Burst:
             self.first_centre -= 0.5
         memset(self.left + self.points, 0, self.pad_points * sizeof(float))
         memset(self.shadow, 0, (self.points // SHADOW_POINTS + 1) * sizeof(float))
+        memset(self.floors, 0, (self.points + self.pad_points) * sizeof(float))
         self.retrace(span.first, span.end)
         memcpy(self.heard, self.left, (self.points + self.pad_points) * sizeof(float))
 
@@ -63,6 +66,12 @@ cdef class Burst:
         if self.change_count < MOST_CHANGES:
             self.changes[self.change_count] = Change(first, end)
             self.change_count += 1
+
+    cdef void raise_floor(self, double first, double end, float level) noexcept nogil:
+        """Real pulses have tails and echoes that no model holds, so this reaches a little beyond."""
+        cdef int tail = <int>(TAIL_US * self.points_per_us)
+        cdef int point = max(point_at(self, first) - tail, 0)
+        self.kernels.raise_to(self.floors + point, point_at(self, end) + tail - point, level)
 
     cdef void retrace(self, int first, int end) noexcept nogil:
         cdef int point = max(<int>floor((first - self.first) * self.points_per_sample) - 2, 0) & ~1

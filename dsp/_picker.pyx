@@ -8,7 +8,7 @@ from libc.string cimport memset
 from dsp._memory cimport Memory
 from dsp.vector._dispatch cimport chosen_kernels
 
-cdef const float MOST_SAVED = 24
+cdef const float MOST_SAVED = 8
 
 
 @cython.final
@@ -46,16 +46,15 @@ cdef class Picker:
             self.first_block += 1
         if self.first_block >= blocks:
             return -1
-        cdef int best = self.first_block, block = best + 1, point
-        while block < min(best + self.reach_blocks, blocks):
-            best = block if self.block_best[block] > self.block_best[best] else best
-            block += 1
-        cdef const float *scores = self.scores + best * BLOCK
+        cdef int best = self.first_block, block = best + 1
         cdef float score = self.block_best[best]
-        cdef int found = 0
-        for point in range(min(BLOCK, self.points - best * BLOCK)):  # No exit, so it vectorises.
-            found = max(found, point if scores[point] == score else 0)
-        return best * BLOCK + found
+        while block < min(best + self.reach_blocks, blocks):
+            if self.block_best[block] > score:
+                best, score = block, self.block_best[block]
+            block += 1
+        return best * BLOCK + self.kernels.find(
+            self.scores + best * BLOCK, min(BLOCK, self.points - best * BLOCK), score
+        )
 
     cdef void lower(self, int point, int reach, float ceiling) noexcept nogil:
         """Holds the scores within `reach` of a point down to `ceiling`."""
@@ -81,6 +80,17 @@ cdef class Picker:
         self.allowance -= 1
         self.tries[point] += 1
         return True
+
+    cdef void reward(self) noexcept nogil:
+        """Only tries that come to nothing use up the allowance."""
+        self.allowance += 1
+
+    cdef void clear_under(self, int first, int end, float least) noexcept nogil:
+        cdef float *scores = self.scores
+        cdef int n
+        for n in range(max(first, 0), min(end, self.points)):
+            scores[n] = scores[n] if scores[n] > least else 0
+        self.rescored(first, end)
 
     cdef void go_back(self) noexcept nogil:
         """Starts another sweep, with a new allowance."""

@@ -16,10 +16,12 @@ class ModeSEffort(NamedTuple):
     """Bits that repair may flip beyond the 24 least sure."""
     blanking_purity: float
     """A frame purer than this (0 to 1) is blanked, not subtracted: nothing seems to lie beneath."""
+    leak: float
+    """The weakest reply that is looked for under a frame, as a share of its amplitude."""
     retries: int
     """How often an undecoded frame is tried again when something over it has been cancelled."""
     tries_per_ms: int
-    """Bounds the work that any signal can cause."""
+    """Fruitless tries allowed, which bounds the work that any signal can cause."""
 
 
 class ModeACEffort(NamedTuple):
@@ -27,6 +29,8 @@ class ModeACEffort(NamedTuple):
     """The weakest pair of framing pulses that is tried, in noise amplitudes."""
     lone_floor: float
     """The same for one framing pulse, where the other lies under a reply already found."""
+    leak: float
+    """The weakest reply that is looked for under another, as a share of its amplitude."""
     rounds: int
     """Rounds of fitting for replies that overlap. With 0, only the strongest of them is read."""
     tries_per_ms: int
@@ -46,24 +50,24 @@ EFFORTS: dict[str, Effort] = {
         burst_energy=50,
         sweeps=1,
         mode_s=ModeSEffort(
-            preamble_floor=2.0, weak_hollows=0.03, passes=2, repair_depth=0, blanking_purity=-1, retries=0, tries_per_ms=30
+            preamble_floor=2.0, weak_hollows=0.03, passes=2, repair_depth=0, blanking_purity=-1, leak=0.5, retries=0, tries_per_ms=3
         ),
-        mode_ac=ModeACEffort(bracket_floor=2.8, lone_floor=1e9, rounds=0, tries_per_ms=80),
+        mode_ac=ModeACEffort(bracket_floor=2.8, lone_floor=1e9, leak=1, rounds=0, tries_per_ms=5),
     ),
     "normal": Effort(
         burst_energy=30,
         sweeps=2,
         mode_s=ModeSEffort(
-            preamble_floor=1.45, weak_hollows=0.1, passes=2, repair_depth=2, blanking_purity=0.3, retries=2, tries_per_ms=60
+            preamble_floor=1.45, weak_hollows=0.1, passes=2, repair_depth=2, blanking_purity=0.3, leak=0.17, retries=2, tries_per_ms=8
         ),
-        mode_ac=ModeACEffort(bracket_floor=2.1, lone_floor=3.2, rounds=2, tries_per_ms=150),
+        mode_ac=ModeACEffort(bracket_floor=2.1, lone_floor=3.2, leak=0.24, rounds=2, tries_per_ms=15),
     ),
     "max": Effort(
         burst_energy=22,
         sweeps=3,
         mode_s=ModeSEffort(
-            preamble_floor=1.2, weak_hollows=0.18, passes=3, repair_depth=4, blanking_purity=1, retries=6, tries_per_ms=200
+            preamble_floor=1.2, weak_hollows=0.18, passes=3, repair_depth=4, blanking_purity=1, leak=0.1, retries=6, tries_per_ms=50
         ),
-        mode_ac=ModeACEffort(bracket_floor=1.8, lone_floor=2.7, rounds=4, tries_per_ms=400),
+        mode_ac=ModeACEffort(bracket_floor=1.8, lone_floor=2.7, leak=0.14, rounds=4, tries_per_ms=100),
     ),
 }

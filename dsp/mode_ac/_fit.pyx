@@ -8,7 +8,7 @@ one pulse and never two replies (ATC-65 4.1).
 cimport cython
 from libc.math cimport logf, sqrtf
 
-from dsp._burst cimport Burst, loudest_near, point_at
+from dsp._burst cimport Burst, point_at
 from dsp._shapes cimport NOMINAL_WIDTH, WIDTHS, pulse_carrier_hz
 from dsp.vector._dispatch cimport (
     PHASES, Shape, chosen_kernels, clamp, nearest, planes
@@ -17,6 +17,7 @@ from dsp.vector._dispatch cimport (
 cdef const double SLOT_US = 1.45
 cdef const float MODEL_ERROR = 0.015  # Of the pulse energy.
 cdef const float CANCELLING_ERROR = 0.01  # Of the energy of a stronger pulse that was subtracted.
+cdef const int NEAR_POINTS = 3  # About half a microsecond of trace.
 cdef const double STRETCH_SPREAD_US = 0.04  # Of F1 to F2 about 20.3 µs; the limit is 0.1.
 cdef const double MOST_STRETCH_US = 0.17
 cdef const float CARRIER_SPREAD_STEPS = 8
@@ -71,6 +72,7 @@ cdef class PulseFit:
         weights[F2] += 0.3 * (last > 0)
         for slot in range(SLOTS):
             reply.trust[slot] = max(weights[slot], <float>0.1)
+        reply.trust[F1] = reply.trust[F2] = 0.5
         self.refine(reply, weights, False)
 
     cdef void scan_carriers(self, Bracket *reply, const float *weights) noexcept nogil:
@@ -195,9 +197,11 @@ cdef class PulseFit:
         cdef float limited[SLOTS]
         cdef float louder[SLOTS]
         self.kernels.cell_energies(self.burst.x, reply.position, cell, left)
+        cdef const float *heard
         cdef int point = point_at(self.burst, reply.centre)
         for slot in range(SLOTS):
-            louder[slot] = loudest_near(self.burst, point + self.step_points[step_of(slot)])
+            heard = self.burst.heard + point + self.step_points[step_of(slot)] - NEAR_POINTS
+            louder[slot] = max(heard[0], heard[NEAR_POINTS], heard[2 * NEAR_POINTS])
         cdef float usual = cell * self.burst.noise.per_sample
         cdef float chance = 2.5 * sqrtf(usual * self.burst.noise.per_pulse)
         for slot in range(SLOTS):

@@ -7,7 +7,8 @@ cdef enum:
 
 
 cdef bint shares_slots(Burst burst, const Bracket *reply, const Bracket *other) noexcept nogil
-cdef void assign_pulses(
-    const Kernels *kernels, Burst burst, Bracket *reply, Bracket **others, int other_count
+cdef bint assign_pulses(
+    const Kernels *kernels, Burst burst, Bracket *reply, Bracket **others, int other_count,
+    float least_evidence,
 ) noexcept nogil
 cdef float evidence(const Kernels *kernels, const Bracket *reply, bint as_heard) noexcept nogil

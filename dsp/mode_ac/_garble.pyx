@@ -6,7 +6,7 @@ pulse. A pulse that two replies could equally own so has no gain for either, and
 as in the report's L1; one that plainly belongs to another reply is a sure 0.
 """
 
-from libc.math cimport fabs
+from libc.math cimport INFINITY, fabs
 from libc.stdlib cimport abs
 from libc.string cimport memset
 
@@ -19,6 +19,7 @@ from dsp.vector._dispatch cimport (
 cdef const float LEVEL_SPREAD = 0.02  # Twice the variance of pulse amplitude within a reply.
 cdef const float LEAST_HELD = 0.67
 cdef const float CODE_BIT_COST = 0.62  # Nats: the code could have been anything.
+cdef const float LEAST_FRAMING_GAIN = -1  # A framing pulse may be hidden, but not missing.
 cdef const float COHERENCE_COST = 7
 # The log odds of a pulse in each slot, before looking.
 cdef float[SLOTS] PRIOR = [8, 0, 0, 0, 0, 0, 0, -7, 0, 0, 0, 0, 0, 0, 8, -4]
@@ -41,10 +42,14 @@ cdef bint shares_slots(Burst burst, const Bracket *reply, const Bracket *other) 
     )
 
 
-cdef void assign_pulses(
-    const Kernels *kernels, Burst burst, Bracket *reply, Bracket **others, int other_count
+cdef bint assign_pulses(
+    const Kernels *kernels, Burst burst, Bracket *reply, Bracket **others, int other_count,
+    float least_evidence,
 ) noexcept nogil:
-    """`reply` has been restored to the samples and the others have not. It is left restored."""
+    """`reply` has been restored to the samples and the others have not. It is left restored.
+
+    Returns False, with the others untouched, if the reply has less than `least_evidence`.
+    """
     cdef SharedSlots shared
     cdef Garbler garblers[MOST_GARBLERS]
     cdef int partner[SHARERS][SLOTS]
@@ -77,8 +82,11 @@ cdef void assign_pulses(
         miss_i, miss_q = reply.seen_i[slot] - reply.own_i[slot], reply.seen_q[slot] - reply.own_q[slot]
         held = shared.held[0][slot] if shared.advantage[slot] > 0 else 1
         reply.mismatch[slot] = (1 - held) / held * (miss_i * miss_i + miss_q * miss_q)
+    if least_evidence > -INFINITY and evidence(kernels, reply, False) < least_evidence:
+        return False
     if sharers > 1:
         redraw_garblers(kernels, burst, garblers, count, &shared, partner, sharers)
+    return True
 
 
 cdef int sort_garblers(
@@ -243,6 +251,10 @@ cdef float evidence(const Kernels *kernels, const Bracket *reply, bint as_heard)
             (reply.gain[slot] + phase_cost) * (1 + heard * (reply.trust[slot] - 1)) - phase_cost
         )
         worth[slot] = max(gains[slot] + PRIOR[slot], <float>0) - CODE_BIT_COST
+    if min(reply.gain[F1] * reply.trust[F1], reply.gain[F2] * reply.trust[F2]) < (
+        LEAST_FRAMING_GAIN - reply.unknown_phase_cost
+    ):
+        return -1000
     return (
         gains[F1] + gains[F2] + kernels.dot(worth, IS_CODE, SLOTS) - COHERENCE_COST * reply.coherent
     )

@@ -22,6 +22,7 @@ cdef class ModeACSearch:
     cdef PulseFit fit
     cdef float bracket_floor
     cdef float lone_floor
+    cdef float leak
     cdef int rounds
     cdef int span_points
 
@@ -38,11 +39,12 @@ cdef class ModeACSearch:
     cdef bint is_promising(self, int point, float size) noexcept nogil
     cdef void try_bracket(self, int point) noexcept nogil
     cdef bint fit_alone(self, FoundBracket *found) noexcept nogil
+    cdef bint enter_among(self, FoundBracket **group, int count) noexcept nogil
     cdef void fit_among(self, FoundBracket **group, int count) noexcept nogil
     cdef int near(self, double centre, double reach, FoundBracket **out) noexcept nogil
     cdef int neighbours(self, const FoundBracket *found, FoundBracket **out) noexcept nogil
     cdef void measure(self, Bracket *reply) noexcept nogil
-    cdef bint settle(self, FoundBracket *found, bint is_new) noexcept nogil
+    cdef bint settle(self, FoundBracket *found) noexcept nogil
     cdef bint drop_weakest(self, FoundBracket **group, int count, bint as_heard) noexcept nogil
     cdef void log_change(self, FoundBracket **group, int count) noexcept nogil
     cdef void review(self) noexcept nogil

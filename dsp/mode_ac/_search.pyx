@@ -7,27 +7,28 @@ dropped: that removes phantoms and C2-SPI brackets.
 """
 
 cimport cython
-from libc.math cimport fabs
+from libc.math cimport INFINITY, fabs
 from libc.stdio cimport printf #DBG
 import os #DBG
 cdef bint DBG = "DBG" in os.environ #DBG
 
-from dsp._burst cimport SHADOW_POINTS, Burst, Change, loudest_near, point_at
+from dsp._burst cimport SHADOW_POINTS, Burst, Change, point_at
 from dsp._memory cimport Memory
 from dsp._picker cimport Picker
 from dsp._timeline cimport Timeline
-from dsp.mode_ac._fit cimport F1, F2, SLOTS, SPI_STEP, Bracket, PulseFit, fill_weights, pulse_mask
+from dsp.mode_ac._fit cimport (
+    F1, F2, SLOTS, SPI, SPI_STEP, Bracket, PulseFit, fill_weights, has_pulse, pulse_mask
+)
 from dsp.mode_ac._garble cimport MOST_GARBLERS, assign_pulses, evidence, shares_slots
-from dsp.vector._dispatch cimport chosen_kernels
+from dsp.vector._dispatch cimport PHASES, chosen_kernels
 
 cdef double[2] FRAMING_US = [0, 20.3]
-cdef const float LEAK = 0.16  # A leftover below this share of the pulse is cancellation's error.
 cdef const float LEAST_EVIDENCE = 15  # Nats. Noise passes less than once a minute.
 cdef const float LEAST_FIRST_EVIDENCE = 7  # Before the fit has been refined.
-cdef const float LEAST_FRAMING_GAIN = -1  # A framing pulse may be hidden, but not missing.
 cdef const float EARLIER_SHARE = 0.7
 cdef const double QUIET_US = 9
 cdef const float QUIET_SHARE = 0.16  # Of the reply's level, on top of the noise.
+cdef const float STRONGER_RATIO = 3
 cdef const float SHADOW_RATIO = 1.3
 cdef const float PLATEAU_HOLLOWS = 0.08
 cdef const float NEGLIGIBLE_SHARE = 0.2  # A reply this much weaker hardly moves another's fit.
@@ -50,6 +51,7 @@ cdef class ModeACSearch:
         self.bracket_floor = effort.bracket_floor
         self.lone_floor = effort.lone_floor
         self.rounds = effort.rounds
+        self.leak = effort.leak
         self.room = <int>(REPLIES_PER_US * burst.most_points / burst.points_per_us) + 8
         self.found = <FoundBracket *>self.memory.zeros(self.room * sizeof(FoundBracket))
         self.timeline = Timeline(
@@ -71,7 +73,7 @@ cdef class ModeACSearch:
         for n in range(self.count):
             found = &self.found[n]
             if found.alive and found.disturbed:
-                self.settle(found, False)
+                self.settle(found)
                 self.drop_weakest(&found, 1, True)
                 self.log_change(&found, 1)
         while self.count < self.room:
@@ -89,8 +91,9 @@ cdef class ModeACSearch:
         cdef float noise = self.burst.noise_amplitude
         first, end = max(first, 0), min(end, self.picker.points)
         self.kernels.bracket_scores(
-            self.burst.left + first, self.burst.heard + first, end - first, self.span_points,
-            self.bracket_floor * noise, self.lone_floor * noise, LEAK, self.picker.scores + first,
+            self.burst.left + first, self.burst.heard + first, self.burst.floors + first,
+            end - first, self.span_points, self.bracket_floor * noise, self.lone_floor * noise,
+            self.picker.scores + first,
         )
         self.picker.rescored(first, end + 8)
 
@@ -142,6 +145,9 @@ cdef class ModeACSearch:
         for step in range(SLOTS):
             pulses[step] = self.burst.left[point + self.fit.step_points[step]]
             louder[step] = self.burst.heard[point + self.fit.step_points[step]] - pulses[step]
+        # Something much stronger must be explained first; cancelling it brings this back.
+        if self.kernels.maximum(pulses, F2 + 1) > STRONGER_RATIO * size:
+            return False
         for step in range(SLOTS):
             pulses[step] = max(
                 (2 * min(pulses[step], most) - size) * size
@@ -166,11 +172,11 @@ cdef class ModeACSearch:
         cdef float first = self.burst.left[point], last = self.burst.left[point + span]
         cdef float floor = self.bracket_floor * self.burst.noise_amplitude
         # A framing pulse that another reply has taken says nothing of this one.
-        if first < max(floor, LEAK * loudest_near(self.burst, point)) or (
+        if first < max(floor, self.burst.floors[point]) or (
             first < 0.5 * last and first < 0.7 * self.burst.heard[point]
         ):
             first = 0
-        elif last < max(floor, LEAK * loudest_near(self.burst, point + span)) or (
+        elif last < max(floor, self.burst.floors[point + span]) or (
             last < 0.5 * first and last < 0.7 * self.burst.heard[point + span]
         ):
             last = 0
@@ -185,7 +191,7 @@ cdef class ModeACSearch:
             point, &FRAMING_US[first == 0], (first > 0) + (last > 0)
         )
         cdef int count = self.neighbours(found, group)
-        if count >= MOST_GARBLERS:
+        if count >= (MOST_GARBLERS if self.rounds else 1):
             return
         for n in range(count):
             if fabs(group[n].reply.centre - reply.centre) < SAME_REPLY_US * self.burst.samples_per_us:
@@ -195,41 +201,59 @@ cdef class ModeACSearch:
         self.fit.start(reply, reply.centre, first, last)
         found.alive, found.disturbed, found.garbled = True, False, count > 0
         group[count] = found
-        if count == 0 and not self.fit_alone(found):
+        if not (self.fit_alone(found) if count == 0 else self.enter_among(group, count)):
             return
         self.timeline.add(self.count, reply.centre)
         self.count += 1
         if count > 0:
             self.fit_among(group, count)
-        elif self.rounds == 0:
-            self.picker.lower(point, span + 4, 0)
-        else:
+        elif self.rounds > 0:
             self.log_change(group, 1)
+        if found.alive and evidence(self.kernels, reply, True) > LEAST_EVIDENCE:
+            self.picker.reward()
+        if self.rounds == 0:
+            self.picker.lower(point, span + <int>(5 * self.burst.points_per_us), 0)
+        elif found.alive:
+            self.burst.raise_floor(
+                reply.centre, reply.position[SPI if has_pulse(reply, SPI) else F2] // PHASES,
+                self.leak * reply.size[F1],
+            )
 
     cdef bint fit_alone(self, FoundBracket *found) noexcept nogil:
         """The usual case, with no other reply near. False, with no trace left, if it is none."""
         cdef Bracket *reply = &found.reply
-        assign_pulses(self.kernels, self.burst, reply, NULL, 0)
         if DBG: printf("settle 1 0 t %.2f snr %.1f ev %.1f\n", reply.centre/self.burst.samples_per_us, reply.size[0]**2/self.burst.noise.per_pulse, evidence(self.kernels, reply, False)) #DBG
-        if evidence(self.kernels, reply, False) < LEAST_FIRST_EVIDENCE:
+        if not assign_pulses(self.kernels, self.burst, reply, NULL, 0, LEAST_FIRST_EVIDENCE):
             return False
         if self.rounds > 0:
             self.measure(reply)
-            assign_pulses(self.kernels, self.burst, reply, NULL, 0)
+            assign_pulses(self.kernels, self.burst, reply, NULL, 0, -INFINITY)
         else:
             self.fit.measure_level(reply)
         self.fit.add(reply, -1)
         self.fit.measure_trust(reply)
         return not self.drop_weakest(&found, 1, self.rounds == 0)
 
+    cdef bint enter_among(self, FoundBracket **group, int count) noexcept nogil:
+        """Subtracts the new reply, last in the group, unless the others leave it nothing."""
+        cdef Bracket *garblers[MOST_GARBLERS]
+        cdef Bracket *reply = &group[count].reply
+        cdef int n
+        for n in range(count):
+            garblers[n] = &group[n].reply
+        if DBG: printf("settle 1 %d t %.2f snr %.1f\n", count, reply.centre/self.burst.samples_per_us, reply.size[0]**2/self.burst.noise.per_pulse) #DBG
+        if not assign_pulses(self.kernels, self.burst, reply, garblers, count, LEAST_FIRST_EVIDENCE):
+            return False
+        self.fit.add(reply, -1)
+        self.fit.measure_trust(reply)
+        return True
+
     cdef void fit_among(self, FoundBracket **group, int count) noexcept nogil:
-        """The last of the group, after `count` others, is new."""
+        """Refits the new reply, last in the group, together with those that it bears on."""
         cdef FoundBracket *found = group[count]
         cdef int involved = 0, n, rounds = self.rounds
-        self.settle(found, True)
-        cdef bint is_junk = evidence(self.kernels, &found.reply, False) < 0
         for n in range(count):
-            group[n].garbled |= not is_junk
+            group[n].garbled = True
             if (
                 shares_slots(self.burst, &found.reply, &group[n].reply)
                 and found.reply.level > NEGLIGIBLE_SHARE * group[n].reply.level
@@ -237,22 +261,18 @@ cdef class ModeACSearch:
                 group[involved] = group[n]
                 involved += 1
         group[involved] = found
-        if is_junk:
-            self.fit.add(&found.reply, 1)
-            found.alive, rounds = False, 1
         cdef bint changed
         while rounds > 0:
             rounds -= 1
             changed = False
             for n in range(involved + 1):
                 if group[n].alive:
-                    changed |= self.settle(group[n], False)
+                    changed |= self.settle(group[n])
             if self.drop_weakest(group, involved + 1, False):
                 rounds = max(rounds, 1)
             elif not changed and self.rounds - rounds >= self.rounds // 2:
                 break
-        if found.alive or not is_junk:
-            self.log_change(group, involved + 1)
+        self.log_change(group, involved + 1)
 
     cdef int near(self, double centre, double reach, FoundBracket **out) noexcept nogil:
         """The live replies that start within `reach`. `out` needs room for 4 * MOST_GARBLERS."""
@@ -285,40 +305,32 @@ cdef class ModeACSearch:
         self.fit.refine(reply, weights, True)
         self.fit.measure_coherence(reply)
 
-    cdef bint settle(self, FoundBracket *found, bint is_new) noexcept nogil:
+    cdef bint settle(self, FoundBracket *found) noexcept nogil:
         """Fits one reply with the others subtracted, and subtracts it. True if its code changed."""
         cdef FoundBracket *others[4 * MOST_GARBLERS]
         cdef Bracket *garblers[MOST_GARBLERS]
         cdef Bracket *reply = &found.reply
-        cdef int count = self.neighbours(found, others), n, before = 0
+        cdef int count = self.neighbours(found, others), n, before = pulse_mask(reply)
         for n in range(count):
             garblers[n] = &others[n].reply
-        if not is_new:
-            before = pulse_mask(reply)
-            self.fit.add(reply, 1)
-            self.measure(reply)
-        assign_pulses(self.kernels, self.burst, reply, garblers, count)
+        self.fit.add(reply, 1)
+        self.measure(reply)
+        assign_pulses(self.kernels, self.burst, reply, garblers, count, -INFINITY)
         self.fit.add(reply, -1)
         self.fit.measure_trust(reply)
         found.disturbed = False
-        if DBG: printf("settle %d %d t %.2f snr %.1f ev %.1f %.1f w %.1f c %.1f\n", is_new, count, reply.centre/self.burst.samples_per_us, reply.size[0]**2/self.burst.noise.per_pulse, evidence(self.kernels, reply, False), evidence(self.kernels, reply, True), reply.width, reply.carrier) #DBG
+        if DBG: printf("settle %d %d t %.2f snr %.1f ev %.1f %.1f w %.1f c %.1f\n", 0, count, reply.centre/self.burst.samples_per_us, reply.size[0]**2/self.burst.noise.per_pulse, evidence(self.kernels, reply, False), evidence(self.kernels, reply, True), reply.width, reply.carrier) #DBG
         return pulse_mask(reply) != before
 
     cdef bint drop_weakest(self, FoundBracket **group, int count, bint as_heard) noexcept nogil:
         """Only one at a time, since two replies may each be explained by the other."""
         cdef FoundBracket *weakest = NULL
         cdef float least = LEAST_EVIDENCE, own
-        cdef const Bracket *reply
         cdef int n
         for n in range(count):
             if not group[n].alive:
                 continue
-            reply = &group[n].reply
-            own = evidence(self.kernels, reply, as_heard)
-            if min(reply.gain[F1] * reply.trust[F1], reply.gain[F2] * reply.trust[F2]) < (
-                LEAST_FRAMING_GAIN - reply.unknown_phase_cost
-            ):
-                own = min(own, <float>0)
+            own = evidence(self.kernels, &group[n].reply, as_heard)
             if own < least:
                 weakest, least = group[n], own
         if weakest == NULL:
@@ -355,6 +367,6 @@ cdef class ModeACSearch:
             self.drop_weakest(group, count + 1, True)
             for other in range(count + 1):
                 if group[other].alive:
-                    self.settle(group[other], False)
+                    self.settle(group[other])
             self.log_change(group, count + 1)
             n = max(n - MOST_GARBLERS, 0) if count else n + 1

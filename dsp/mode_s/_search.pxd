@@ -34,6 +34,7 @@ cdef class ModeSSearch:
     cdef float preamble_floor
     cdef float weak_hollows
     cdef float blanking_purity
+    cdef float leak
     cdef int retries
 
     cdef Roster roster
@@ -46,11 +47,12 @@ cdef class ModeSSearch:
     cdef void run(self, bint is_first) noexcept nogil
     cdef void cast_shadows(self) noexcept nogil
     cdef void rescore(self, int first, int end) noexcept nogil
+    cdef bint data_may_follow(self, int point) noexcept nogil
     cdef void catch_up(self) noexcept nogil
     cdef int overlapping(self, double first, double end, FoundFrame **out) noexcept nogil
     cdef void try_candidates(self) noexcept nogil
     cdef void try_plateaus(self) noexcept nogil
-    cdef bint is_loud(self, int point, int count, float floor, float share) noexcept nogil
+    cdef bint is_loud(self, int point, int count, float floor) noexcept nogil
     cdef void try_plateau(self, int point, int block) noexcept nogil
     cdef void keep(self, FoundFrame *found) noexcept nogil
     cdef bint read_near(self, Frame *frame, float level, bint mid_frame) noexcept nogil

@@ -23,7 +23,6 @@ from dsp.vector._dispatch cimport chosen_kernels, nearest
 
 cdef double[4] PULSES_US = [0, 1, 3.5, 4.5]
 cdef double[6] GAPS_US = [2, 2.5, 5.5, 6, 6.5, 7]
-cdef const float LEAK = 0.15  # Cancelling leaves about this much of a pulse's amplitude.
 cdef const float NOISE_MEAN = 0.886  # Of the trace, in noise amplitudes.
 cdef const float DATA_FLOOR = 1.12  # Mean of the trace after a preamble, in noise amplitudes.
 cdef const float LEAST_REALIGNED = 2.2  # In noise amplitudes; the edges of less are too vague.
@@ -50,6 +49,7 @@ cdef class ModeSSearch:
         self.preamble_floor = effort.preamble_floor
         self.blanking_purity = effort.blanking_purity
         self.weak_hollows = effort.weak_hollows
+        self.leak = effort.leak
         self.retries = effort.retries
         cdef int n
         for n in range(4):
@@ -108,22 +108,34 @@ cdef class ModeSSearch:
 
     cdef void rescore(self, int first, int end) noexcept nogil:
         """Scores whole blocks, and only those that data could follow."""
-        cdef float floor = DATA_FLOOR * self.burst.noise_amplitude
-        cdef int ahead = <int>(8 * self.burst.points_per_us) + BLOCK, block, point
-        cdef int length = (<int>(64 * self.burst.points_per_us) - ahead) // 2
-        for block in range(max(first, 0) // BLOCK, (min(end, self.picker.points) + BLOCK - 1) // BLOCK):
+        cdef int block, point
+        end = (min(end, self.picker.points) + BLOCK - 1) // BLOCK
+        for block in range(max(first, 0) // BLOCK, end):
             point = block * BLOCK
-            if self.is_loud(point + ahead + length, length, floor, LEAK) and self.is_loud(
-                point + ahead, length, floor, LEAK
-            ):
+            if self.data_may_follow(point):
                 self.kernels.preamble_scores(
-                    self.burst.left + point, self.burst.heard + point, BLOCK, &self.preamble,
-                    self.preamble_floor * self.burst.noise_amplitude, LEAK,
-                    self.picker.scores + point,
+                    self.burst.left + point, self.burst.floors + point, BLOCK, &self.preamble,
+                    self.preamble_floor * self.burst.noise_amplitude, self.picker.scores + point,
                 )
                 self.picker.rescored(point, point + BLOCK)
             else:
                 self.picker.clear_block(block)
+
+    cdef bint data_may_follow(self, int point) noexcept nogil:
+        """Looks at the stretch that is data wherever in this block a preamble starts."""
+        cdef int ahead = <int>(10 * self.burst.points_per_us) + BLOCK
+        cdef int half = (<int>(64 * self.burst.points_per_us) - ahead) // 16 * 8
+        cdef const float *left = self.burst.left + point + ahead
+        cdef float least = half * max(
+            DATA_FLOOR * self.burst.noise_amplitude, <float>0.5 * self.burst.floors[point + ahead + half]
+        )
+        cdef float later = self.kernels.sum(left + half, half)
+        if later < least:
+            return False
+        cdef float total = min(later, self.kernels.sum(left, half))
+        return total > least and self.burst.hollow_share(
+            point + ahead, 0, 2 * half / self.burst.points_per_us, 1.7 * total / half
+        ) < 0.1 + 1.5 * self.weak_hollows * (half * self.burst.noise_amplitude / total) ** 2
 
     cdef void catch_up(self) noexcept nogil:
         """Rescores where samples have changed, and marks the frames that they touch."""
@@ -174,6 +186,11 @@ cdef class ModeSSearch:
             found.frame.soft.bit_count = self.likely_length(point, level)
             if self.read_near(&found.frame, level, self.onset_doubt(point) > 0.2 * level):
                 self.keep(found)
+            else:
+                # Poorer preambles in the same data would only lead to the same failure.
+                self.picker.clear_under(
+                    point - 2 * BLOCK, point + <int>(48 * self.burst.points_per_us), 0.6 * level
+                )
 
     cdef void try_plateaus(self) noexcept nogil:
         """Strong data that is still left had nothing like a preamble in it."""
@@ -182,20 +199,19 @@ cdef class ModeSSearch:
         cdef float floor = PLATEAU_FLOOR * self.burst.noise_amplitude
         while point + block <= self.burst.points:
             # One look at the far end rules out most stretches.
-            if run == 0 and not self.is_loud(point + (needed - 1) * block, block, floor, 0.3):
+            if run == 0 and not self.is_loud(point + (needed - 1) * block, block, floor):
                 point += needed * block
                 continue
-            run = run + 1 if self.is_loud(point, block, floor, 0.3) else 0
+            run = run + 1 if self.is_loud(point, block, floor) else 0
             point += block
             if run == needed:
                 run = 0
                 self.try_plateau(point - (needed - 1) * block, block)
 
-    cdef bint is_loud(self, int point, int count, float floor, float share) noexcept nogil:
-        """Whether what is left here averages over `floor`, and is `share` of what was heard."""
-        cdef float total = self.kernels.sum(self.burst.left + point, count)
-        return total > floor * count and (
-            total > share * self.kernels.sum(self.burst.heard + point, count)
+    cdef bint is_loud(self, int point, int count, float floor) noexcept nogil:
+        """Whether what is left here averages over `floor`, and is more than cancellation's error."""
+        return self.kernels.sum(self.burst.left + point, count) > count * max(
+            floor, <float>0.5 * self.burst.floors[point + count // 2]
         )
 
     cdef void try_plateau(self, int point, int block) noexcept nogil:
@@ -220,6 +236,8 @@ cdef class ModeSSearch:
 
     cdef void keep(self, FoundFrame *found) noexcept nogil:
         found.retries, found.withdrawn = 0, False
+        if found.frame.verdict.outcome == DECODED:
+            self.picker.reward()
         self.timeline.add(self.count, found.frame.centre)
         self.count += 1
         self.take(found)
@@ -274,7 +292,7 @@ cdef class ModeSSearch:
             return 0
         cdef float scores[8]
         self.kernels.preamble_scores(
-            self.burst.left + point, self.burst.heard + point, 1, &self.preamble, 0, 0, scores
+            self.burst.left + point, self.burst.floors + point, 1, &self.preamble, 0, scores
         )
         return max(scores[0] - self.onset_doubt(point), <float>0.01 * scores[0])
 
@@ -355,6 +373,10 @@ cdef class ModeSSearch:
         else:
             self.canceller.cancel(frame, &found.replica)
         self.burst.changed(found.replica.first, found.replica.first + found.replica.length)
+        self.burst.raise_floor(
+            found.replica.first, found.replica.first + found.replica.length,
+            self.leak * frame.amplitude,
+        )
         found.fitted_at, found.disturbed = self.burst.change_count, False
 
 

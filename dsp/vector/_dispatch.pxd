@@ -5,7 +5,6 @@ cdef extern from "dsp/vector/kernels.h" nogil:
     enum:
         PHASE_BITS
         PHASES
-        LEAK_POINTS
         SHARERS
         SHARED_SLOTS
         FORMAT_CU8
@@ -51,6 +50,8 @@ cdef extern from "dsp/vector/kernels.h" nogil:
         float (*sum)(const float *, int) noexcept nogil
         float (*dot)(const float *, const float *, int) noexcept nogil
         float (*maximum)(const float *, int) noexcept nogil
+        int (*find)(const float *, int, float) noexcept nogil
+        void (*raise_to)(float *, int, float) noexcept nogil
         float (*sum_below)(const float *, int, float, int *) noexcept nogil
         void (*rotate)(Iq, Iq, int, double, double) noexcept nogil
         void (*filter)(const float *, int, const float *, int, float *) noexcept nogil
@@ -67,10 +68,10 @@ cdef extern from "dsp/vector/kernels.h" nogil:
         void (*trace_summed)(Iq, int, int, float, float *) noexcept nogil
         int (*count_hollows)(const float *, int, int, float) noexcept nogil
         void (*preamble_scores)(
-            const float *, const float *, int, const PreambleLayout *, float, float, float *
+            const float *, const float *, int, const PreambleLayout *, float, float *
         ) noexcept nogil
         void (*bracket_scores)(
-            const float *, const float *, int, int, float, float, float, float *
+            const float *, const float *, const float *, int, int, float, float, float *
         ) noexcept nogil
         float (*softplus_sum)(const float *, int, float) noexcept nogil
         void (*eliminate)(int32_t *, const float *, int, int *) noexcept nogil

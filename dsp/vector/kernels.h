@@ -9,7 +9,6 @@
 
 enum { PHASE_BITS = 5, PHASES = 1 << PHASE_BITS }; /* Pulse positions step by 1/32 sample. */
 enum { SPECTRUM_BINS = 256, SPECTRUM_INPUTS = 128 };
-enum { LEAK_POINTS = 3 }; /* About half a microsecond of trace. */
 enum { FORMAT_CU8, FORMAT_CS8, FORMAT_CS16, FORMAT_CF32 };
 
 /* Complex samples in two planes. */
@@ -56,6 +55,10 @@ typedef struct {
     float (*sum)(const float *x, int count);
     float (*dot)(const float *a, const float *b, int count);
     float (*maximum)(const float *x, int count);
+    /* The last place of a value that is there. */
+    int (*find)(const float *x, int count, float value);
+    /* x = max(x, least). */
+    void (*raise_to)(float *x, int count, float least);
     /* The sum of the values that are at most `limit`; their number goes to `found`. */
     float (*sum_below)(const float *x, int count, float limit, int *found);
     /* out[n] = x[n] * exp(2 pi j (start + n step)). */
@@ -86,11 +89,11 @@ typedef struct {
     /* The number of points where the trace is under `limit`, and `step` before and after too. */
     int (*count_hollows)(const float *trace, int count, int step, float limit);
     /* How far the four preamble pulses stand above their gaps; 0 where they are too weak. */
-    void (*preamble_scores)(const float *left, const float *heard, int count,
-                            const PreambleLayout *, float floor, float leak, float *out);
+    void (*preamble_scores)(const float *left, const float *floors, int count,
+                            const PreambleLayout *, float floor, float *out);
     /* The level of a pulse pair `span` apart of which at least one is still unexplained. */
-    void (*bracket_scores)(const float *left, const float *heard, int count, int span, float floor,
-                           float lone_floor, float leak, float *out);
+    void (*bracket_scores)(const float *left, const float *heard, const float *floors, int count,
+                           int span, float floor, float lone_floor, float *out);
 
     /* The sum of log(1 + exp(-gain * x)) over x >= 0, to about 2%. */
     float (*softplus_sum)(const float *x, int count, float gain);

@@ -9,8 +9,8 @@
 #include "spectrum_body.h"
 
 static const Kernels table = {
-    KERNELS_NAME, unpack, group_sums, affine, accumulate, sum, dot, maximum_of, sum_below, rotate,
-    filter, spectrum_peak, correlate_train, render_train, correlate_pulses, add_pulses,
-    cell_energies, share_slots, trace_doubled, trace_summed, count_hollows, preamble_scores,
-    bracket_scores, softplus_sum, eliminate,
+    KERNELS_NAME, unpack, group_sums, affine, accumulate, sum, dot, maximum_of, find, raise_to,
+    sum_below, rotate, filter, spectrum_peak, correlate_train, render_train, correlate_pulses,
+    add_pulses, cell_energies, share_slots, trace_doubled, trace_summed, count_hollows,
+    preamble_scores, bracket_scores, softplus_sum, eliminate,
 };

@@ -139,13 +139,8 @@ static int count_hollows(const float *trace, int count, int step, float limit) {
     return (int)sum_lanes(to_float(hollows));
 }
 
-/* Cancelling a pulse leaves errors to either side of it too. */
-INLINE f8 loudest_near(const float *heard) {
-    return maximum(load(heard), maximum(load(heard - LEAK_POINTS), load(heard + LEAK_POINTS)));
-}
-
-static void preamble_scores(const float *left, const float *heard, int count,
-                            const PreambleLayout *layout, float floor, float leak, float *out) {
+static void preamble_scores(const float *left, const float *floors, int count,
+                            const PreambleLayout *layout, float floor, float *out) {
     const PreambleLayout at = *layout;
     for (int n = 0; n < count; n += 8) {
         const float *t = left + n;
@@ -158,22 +153,24 @@ static void preamble_scores(const float *left, const float *heard, int count,
         f8 gaps = ((load(t + at.gap[0]) + load(t + at.gap[1])) + (load(t + at.gap[2]) + load(t + at.gap[3]))
                    + (load(t + at.gap[4]) + load(t + at.gap[5]))) * (1.0f / 6);
         f8 score = minimum(level, weakest * 3.0f) - gaps;
-        f8 least = maximum(splat(floor), loudest_near(heard + n) * leak);
+        f8 least = maximum(splat(floor), load(floors + n + at.pulse[2]));
         store(out + n, keep(greater(level, least) & greater(score, level * 0.15f), score));
     }
 }
 
-static void bracket_scores(const float *left, const float *heard, int count, int span, float floor,
-                           float lone_floor, float leak, float *out) {
+static void bracket_scores(const float *left, const float *heard, const float *floors, int count,
+                           int span, float floor, float lone_floor, float *out) {
     for (int n = 0; n < count; n += 8) {
         f8 first = load(left + n), second = load(left + n + span);
-        f8 first_heard = load(heard + n), second_heard = load(heard + n + span);
-        f8 first_fresh = keep(greater(first, loudest_near(heard + n) * leak), first);
-        f8 second_fresh = keep(greater(second, loudest_near(heard + n + span) * leak), second);
+        f8 first_floor = load(floors + n), second_floor = load(floors + n + span);
+        f8 first_fresh = keep(greater(first, first_floor), first);
+        f8 second_fresh = keep(greater(second, second_floor), second);
         f8 both = minimum(first_fresh, second_fresh);
         /* The other pulse may have been taken for part of a reply that is already cancelled. */
-        f8 lone = maximum(minimum(first_fresh, second_heard * 1.25f), minimum(second_fresh, first_heard * 1.25f));
-        lone = keep(greater(lone, splat(lone_floor)) & greater(maximum(first_heard - first, second_heard - second), lone * 0.3f), lone);
-        store(out + n, maximum(keep(greater(both, splat(floor)), both), lone * 0.6f));
+        f8 first_taken = keep(greater(first_floor, splat(0)), load(heard + n)) * 1.25f;
+        f8 second_taken = keep(greater(second_floor, splat(0)), load(heard + n + span)) * 1.25f;
+        f8 lone = maximum(keep(greater(second_taken, first_fresh * 0.7f), minimum(first_fresh, second_taken)),
+                          keep(greater(first_taken, second_fresh * 0.7f), minimum(second_fresh, first_taken)));
+        store(out + n, maximum(keep(greater(both, splat(floor)), both), keep(greater(lone, splat(lone_floor)), lone) * 0.6f));
     }
 }

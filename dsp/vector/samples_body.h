@@ -169,3 +169,14 @@ static void filter(const float *x, int count, const float *gains, int taps, floa
         store(out + n, total);
     }
 }
+
+static void raise_to(float *x, int count, float least) {
+    for (int n = 0; n < count; n += 8) store(x + n, maximum(load(x + n), splat(least)));
+}
+
+static int find(const float *x, int count, float value) {
+    f8 found = splat(0), place = lane_numbers();
+    for (int n = 0; n < count; n += 8, place += 8.0f)
+        found = maximum(found, keep(is_zero((i8)load(x + n) ^ (i8)splat(value)) & greater(splat(count), place), place));
+    return (int)largest_lane(found);
+}
