@@ -33,3 +33,12 @@ cdef class ReplyBatch:
     cdef Py_ssize_t room
 
     cdef int append(self, const Reply *reply) except -1
+
+
+# Records and text round alike, so both give the same numbers.
+cdef inline long long nanoseconds(double seconds) noexcept nogil:
+    return <long long>(seconds * 1e9 + 0.5)
+
+
+cdef inline int rounded(double value) noexcept nogil:
+    return <int>(value + 0.5) if value >= 0 else -<int>(0.5 - value)

@@ -24,28 +24,28 @@ cdef class ReplyBatch:
             reply = &self.replies[n]
             if reply.kind == MODE_S:
                 yield ModeSReply(
-                    t=round(reply.t_s, 9),
+                    t=nanoseconds(reply.t_s) / 1e9,
                     hex=reply.payload[:reply.byte_count].hex().upper(),
                     df=reply.downlink_format,
                     address=f"{reply.address:06X}",
                     interrogator=interrogator_name(reply),
                     low_confidence=reply.low_confidence[:reply.byte_count].hex().upper(),
                     repaired_bits=reply.repaired_bits,
-                    level_dbfs=round(reply.level_dbfs, 1),
-                    snr_db=round(reply.snr_db, 1),
-                    offset_hz=round(reply.offset_hz),
+                    level_dbfs=rounded(10.0 * reply.level_dbfs) / 10.0,
+                    snr_db=rounded(10.0 * reply.snr_db) / 10.0,
+                    offset_hz=rounded(reply.offset_hz),
                 )
             else:
                 yield ModeACReply(
-                    t=round(reply.t_s, 9),
+                    t=nanoseconds(reply.t_s) / 1e9,
                     code=f"{reply.code:04o}",
                     low_confidence=f"{reply.low_confidence_code:04o}",
                     spi=bool(reply.spi),
                     x=bool(reply.x_pulse),
                     military_ident=bool(reply.military_ident),
-                    level_dbfs=round(reply.level_dbfs, 1),
-                    snr_db=round(reply.snr_db, 1),
-                    offset_hz=round(reply.offset_hz),
+                    level_dbfs=rounded(10.0 * reply.level_dbfs) / 10.0,
+                    snr_db=rounded(10.0 * reply.snr_db) / 10.0,
+                    offset_hz=rounded(reply.offset_hz),
                 )
 
     cdef int append(self, const Reply *reply) except -1:

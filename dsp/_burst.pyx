@@ -90,7 +90,7 @@ cdef class Burst:
         # A pulse 3 MHz off cancels itself in phase, so its power counts too, less the noise's.
         self.kernels.trace_summed(
             advanced(self.x, self.first + point * self.stride - length // 2), count * self.stride,
-            length, (length + sqrtf(length)) * self.noise.per_sample, self.unstrided,
+            length, (length + 2 * sqrtf(length)) * self.noise.per_sample, self.unstrided,
         )
         for n in range(count):
             self.left[point + n] = self.unstrided[n * self.stride]

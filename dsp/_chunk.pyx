@@ -75,7 +75,6 @@ cdef class ChunkDecoder:
         cdef int decimation = self.front.decimation
         cdef double input_rate_hz = self.rate_hz * decimation
         result.findings = self.findings = Findings.__new__(Findings)
-        result.roster = roster
         self.origin_s = first_sample / input_rate_hz
         self.own_first = <double>own_first / decimation - SEAM_US * self.burst.samples_per_us
         self.own_end = <double>own_end / decimation + SEAM_US * self.burst.samples_per_us
@@ -96,7 +95,6 @@ cdef class ChunkDecoder:
         if self.out_of_memory:
             raise MemoryError
 
-        result.start_s = (first_sample + own_first) / input_rate_hz
         result.end_s = (first_sample + own_end) / input_rate_hz
         result.samples = own_end - own_first
         result.clipped, result.invalid = self.front.clipped, self.front.invalid
@@ -174,7 +172,7 @@ cdef class ChunkDecoder:
                 finding.undecoded[0] = frame.soft
 
     cdef void report_mode_ac(self) noexcept nogil:
-        cdef const Bracket *reply
+        cdef Bracket *reply
         cdef Finding *finding
         cdef int n
         for n in range(self.mode_ac.count):
@@ -182,6 +180,9 @@ cdef class ChunkDecoder:
             if not self.mode_ac.found[n].alive or self.has_twin(reply, -1):
                 continue
             if doubtful_bits(reply) > MOST_DOUBTFUL_BITS:
+                continue
+            self.mode_ac.fit.allow_for_strays(reply)
+            if doubtful_bits(reply) > MOST_DOUBTFUL_BITS + 2:
                 continue
             finding = self.report(
                 reply.centre - 0.5 * pulse_width_us(reply.width) * self.burst.samples_per_us,

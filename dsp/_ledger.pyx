@@ -34,6 +34,7 @@ cdef class Ledger:
     cdef readonly long long mode_s_count
     cdef readonly long long repaired_count
     cdef readonly long long mode_ac_count
+    cdef readonly long long sure_mode_ac_count
     cdef readonly set addresses
 
     def __init__(self, int repair_depth):
@@ -96,6 +97,7 @@ cdef class Ledger:
             batch.append(&finding.reply)
             if finding.reply.kind == MODE_AC:
                 self.mode_ac_count += 1
+                self.sure_mode_ac_count += finding.reply.low_confidence_code == 0
                 continue
             self.mode_s_count += 1
             self.repaired_count += finding.reply.repaired_bits > 0

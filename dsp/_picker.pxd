@@ -24,6 +24,6 @@ cdef class Picker:
     cdef int best(self) noexcept nogil
     cdef void lower(self, int point, int reach, float ceiling) noexcept nogil
     cdef bint may_try(self, int point, int most) noexcept nogil
-    cdef void reward(self) noexcept nogil
+    cdef void refund(self, float share) noexcept nogil
     cdef void clear_under(self, int first, int end, float least) noexcept nogil
     cdef void go_back(self) noexcept nogil

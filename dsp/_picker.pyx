@@ -81,9 +81,9 @@ cdef class Picker:
         self.tries[point] += 1
         return True
 
-    cdef void reward(self) noexcept nogil:
-        """Only tries that come to nothing use up the allowance."""
-        self.allowance += 1
+    cdef void refund(self, float share) noexcept nogil:
+        """For a try that bore fruit, or was given up early."""
+        self.allowance += share
 
     cdef void clear_under(self, int first, int end, float least) noexcept nogil:
         cdef float *scores = self.scores

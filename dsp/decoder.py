@@ -32,6 +32,8 @@ class Totals(NamedTuple):
     mode_s: int
     repaired: int
     mode_ac: int
+    sure_mode_ac: int
+    """Those with no doubtful bit."""
     addresses: list[str]
 
 
@@ -40,6 +42,17 @@ class _Chunk(NamedTuple):
     first_sample: int
     own_first: int
     own_end: int
+
+
+def check_settings(effort: str, look_back_s: float, jobs: int) -> None:
+    if effort not in EFFORTS:
+        raise DegarbleError(f"there is no effort {effort!r}; use one of {', '.join(EFFORTS)}")
+    if not 0 <= look_back_s <= MOST_LOOK_BACK_S:
+        raise DegarbleError(
+            f"cannot look back {look_back_s:g} s; use 0 to {MOST_LOOK_BACK_S:g} seconds"
+        )
+    if not 1 <= jobs <= MOST_JOBS:
+        raise DegarbleError(f"cannot run {jobs} jobs; use 1 to {MOST_JOBS}")
 
 
 class StreamDecoder:
@@ -59,14 +72,7 @@ class StreamDecoder:
         look_back_s: float = DEFAULT_LOOK_BACK_S,
         jobs: int = 1,
     ) -> None:
-        if effort not in EFFORTS:
-            raise DegarbleError(f"there is no effort {effort!r}; use one of {', '.join(EFFORTS)}")
-        if not 0 <= look_back_s <= MOST_LOOK_BACK_S:
-            raise DegarbleError(
-                f"cannot look back {look_back_s:g} s; use 0 to {MOST_LOOK_BACK_S:g} seconds"
-            )
-        if not 1 <= jobs <= MOST_JOBS:
-            raise DegarbleError(f"cannot run {jobs} jobs; use 1 to {MOST_JOBS}")
+        check_settings(effort, look_back_s, jobs)
         self.layout = plan_layout(sample_format, rate_hz, frequency_hz)
         self._effort = EFFORTS[effort]
         self._look_back_s = look_back_s
@@ -117,6 +123,7 @@ class StreamDecoder:
             mode_s=self._ledger.mode_s_count,
             repaired=self._ledger.repaired_count,
             mode_ac=self._ledger.mode_ac_count,
+            sure_mode_ac=self._ledger.sure_mode_ac_count,
             addresses=[f"{address:06X}" for address in sorted(self._ledger.addresses)],
         )
 
@@ -135,7 +142,7 @@ class StreamDecoder:
             chunk = raw[(first - origin) * width : (last - origin) * width]
             self._start(_Chunk(chunk, first, own - first, own_end - first))
             own = own_end
-        keep = own if to_the_end else own - margin
+        keep = own if to_the_end else max(own - margin, origin)
         self._waiting = [] if to_the_end else [bytes(raw[(keep - origin) * width :])]
         self._waiting_bytes = sum(map(len, self._waiting))
         self._first_waiting_sample, self._next_own_sample = keep, own

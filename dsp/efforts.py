@@ -20,6 +20,8 @@ class ModeSEffort(NamedTuple):
     """The weakest reply that is looked for under a frame, as a share of its amplitude."""
     retries: int
     """How often an undecoded frame is tried again when something over it has been cancelled."""
+    relocates: bool
+    """Whether such a retry looks for the frame's start again."""
     tries_per_ms: int
     """Fruitless tries allowed, which bounds the work that any signal can cause."""
 
@@ -50,7 +52,15 @@ EFFORTS: dict[str, Effort] = {
         burst_energy=50,
         sweeps=1,
         mode_s=ModeSEffort(
-            preamble_floor=2.0, weak_hollows=0.03, passes=2, repair_depth=0, blanking_purity=-1, leak=0.5, retries=0, tries_per_ms=3
+            preamble_floor=2.0,
+            weak_hollows=0.03,
+            passes=2,
+            repair_depth=0,
+            blanking_purity=-1,
+            leak=0.5,
+            retries=0,
+            relocates=False,
+            tries_per_ms=3,
         ),
         mode_ac=ModeACEffort(bracket_floor=2.8, lone_floor=1e9, leak=1, rounds=0, tries_per_ms=5),
     ),
@@ -58,16 +68,36 @@ EFFORTS: dict[str, Effort] = {
         burst_energy=30,
         sweeps=2,
         mode_s=ModeSEffort(
-            preamble_floor=1.45, weak_hollows=0.1, passes=2, repair_depth=2, blanking_purity=0.3, leak=0.17, retries=2, tries_per_ms=8
+            preamble_floor=1.45,
+            weak_hollows=0.14,
+            passes=2,
+            repair_depth=2,
+            blanking_purity=0.3,
+            leak=0.17,
+            retries=2,
+            relocates=False,
+            tries_per_ms=8,
         ),
-        mode_ac=ModeACEffort(bracket_floor=2.1, lone_floor=3.2, leak=0.24, rounds=2, tries_per_ms=15),
+        mode_ac=ModeACEffort(
+            bracket_floor=2.1, lone_floor=3.2, leak=0.24, rounds=2, tries_per_ms=15
+        ),
     ),
     "max": Effort(
         burst_energy=22,
         sweeps=3,
         mode_s=ModeSEffort(
-            preamble_floor=1.2, weak_hollows=0.18, passes=3, repair_depth=4, blanking_purity=1, leak=0.1, retries=6, tries_per_ms=50
+            preamble_floor=1.2,
+            weak_hollows=0.25,
+            passes=3,
+            repair_depth=4,
+            blanking_purity=1,
+            leak=0.1,
+            retries=6,
+            relocates=True,
+            tries_per_ms=50,
         ),
-        mode_ac=ModeACEffort(bracket_floor=1.8, lone_floor=2.7, leak=0.14, rounds=4, tries_per_ms=100),
+        mode_ac=ModeACEffort(
+            bracket_floor=1.8, lone_floor=2.7, leak=0.14, rounds=4, tries_per_ms=100
+        ),
     ),
 }

@@ -49,19 +49,13 @@ def plan_layout(sample_format: str, rate_hz: float, frequency_hz: float) -> Layo
             f"there is no sample format {sample_format!r}; use one of {', '.join(SAMPLE_BYTES)}"
         )
     check_rate(rate_hz)
-    offset_hz = frequency_hz - REPLY_FREQUENCY_HZ
-    if not abs(offset_hz) < rate_hz / 2:
-        raise DegarbleError(
-            f"the band from {(frequency_hz - rate_hz / 2) / 1e6:g} to "
-            f"{(frequency_hz + rate_hz / 2) / 1e6:g} MHz excludes 1090 MHz; "
-            "record again at 1090 MHz, or correct the centre frequency if it is wrong"
-        )
+    check_band(frequency_hz, rate_hz)
     decimation = 1 if rate_hz <= HIGHEST_NATIVE_RATE_HZ else int(rate_hz // 10e6)
     chunk_samples = min(round(_CHUNK_S * rate_hz), _MOST_CHUNK_SAMPLES)
     return Layout(
         sample_format=sample_format,
         input_rate_hz=rate_hz,
-        tuning_offset_hz=offset_hz,
+        tuning_offset_hz=frequency_hz - REPLY_FREQUENCY_HZ,
         decimation=decimation,
         chunk_samples=chunk_samples // decimation * decimation,
         margin_samples=math.ceil(_MARGIN_S * rate_hz / decimation) * decimation,
@@ -78,4 +72,12 @@ def check_rate(rate_hz: float) -> None:
         raise DegarbleError(
             f"a sample rate of {rate_hz / 1e6:g} MS/s is above the limit of "
             f"{HIGHEST_RATE_HZ / 1e6:g}; decimate first, or correct the rate if it is wrong"
+        )
+
+
+def check_band(frequency_hz: float, rate_hz: float) -> None:
+    if not abs(frequency_hz - REPLY_FREQUENCY_HZ) < rate_hz / 2:
+        raise DegarbleError(
+            f"a band centred on {frequency_hz / 1e6:g} MHz excludes 1090 MHz; "
+            "record again at 1090 MHz, or correct the frequency if it is wrong"
         )

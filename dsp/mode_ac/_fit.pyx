@@ -18,6 +18,8 @@ cdef const double SLOT_US = 1.45
 cdef const float MODEL_ERROR = 0.015  # Of the pulse energy.
 cdef const float CANCELLING_ERROR = 0.01  # Of the energy of a stronger pulse that was subtracted.
 cdef const int NEAR_POINTS = 3  # About half a microsecond of trace.
+cdef const float STRAY_FLOOR = 2.4  # In noise amplitudes.
+cdef const float STRAY_WEIGHT = 0.15
 cdef const double STRETCH_SPREAD_US = 0.04  # Of F1 to F2 about 20.3 µs; the limit is 0.1.
 cdef const double MOST_STRETCH_US = 0.17
 cdef const float CARRIER_SPREAD_STEPS = 8
@@ -215,6 +217,31 @@ cdef class PulseFit:
                 + <float>0.5 * max(left[slot] + reply.mismatch[slot] - allowed, <float>0)
                 + CANCELLING_ERROR * max(louder[slot] * louder[slot] - own, <float>0)
             )
+
+    cdef void allow_for_strays(self, Bracket *reply) noexcept nogil:
+        """Unexplained pulses on the reply's grid, beyond its ends, belong to a reply not found.
+
+        Any of this one's pulses may then be that reply's, or be cancelled by them.
+        """
+        cdef int span = self.step_points[F2], near = self.step_points[1], step
+        cdef const float *before = self.burst.left + point_at(self.burst, reply.centre)
+        cdef const float *after = before + span
+        cdef float least = max(STRAY_FLOOR * self.burst.noise_amplitude, 0.3 * reply.size[F1])
+        if max(
+            self.kernels.maximum(before - span, span - near + 1),
+            self.kernels.maximum(after + near, span - near),
+        ) < least:
+            return
+        cdef float loudest = 0, second = 0, pulse
+        for step in range(1 - F2, F2):
+            if step == 0 or step == SPI_STEP - F2:
+                continue
+            pulse = after[self.step_points[step]] if step > 0 else before[-self.step_points[-step]]
+            second, loudest = max(second, min(loudest, pulse)), max(loudest, pulse)
+        pulse = 0.5 * (min(loudest, reply.size[F1]) + min(second, reply.size[F1]))
+        cdef float extra = STRAY_WEIGHT * max(pulse * pulse - 0.6 * least * least, 0) / reply.noise
+        for step in range(SLOTS):
+            reply.trust[step] /= 1 + extra * reply.trust[step]
 
     cdef void measure_level(self, Bracket *reply) noexcept nogil:
         cdef float weights[SLOTS]

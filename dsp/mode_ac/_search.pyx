@@ -8,9 +8,6 @@ dropped: that removes phantoms and C2-SPI brackets.
 
 cimport cython
 from libc.math cimport INFINITY, fabs
-from libc.stdio cimport printf #DBG
-import os #DBG
-cdef bint DBG = "DBG" in os.environ #DBG
 
 from dsp._burst cimport SHADOW_POINTS, Burst, Change, point_at
 from dsp._memory cimport Memory
@@ -210,7 +207,7 @@ cdef class ModeACSearch:
         elif self.rounds > 0:
             self.log_change(group, 1)
         if found.alive and evidence(self.kernels, reply, True) > LEAST_EVIDENCE:
-            self.picker.reward()
+            self.picker.refund(1)
         if self.rounds == 0:
             self.picker.lower(point, span + <int>(5 * self.burst.points_per_us), 0)
         elif found.alive:
@@ -222,7 +219,6 @@ cdef class ModeACSearch:
     cdef bint fit_alone(self, FoundBracket *found) noexcept nogil:
         """The usual case, with no other reply near. False, with no trace left, if it is none."""
         cdef Bracket *reply = &found.reply
-        if DBG: printf("settle 1 0 t %.2f snr %.1f ev %.1f\n", reply.centre/self.burst.samples_per_us, reply.size[0]**2/self.burst.noise.per_pulse, evidence(self.kernels, reply, False)) #DBG
         if not assign_pulses(self.kernels, self.burst, reply, NULL, 0, LEAST_FIRST_EVIDENCE):
             return False
         if self.rounds > 0:
@@ -241,7 +237,6 @@ cdef class ModeACSearch:
         cdef int n
         for n in range(count):
             garblers[n] = &group[n].reply
-        if DBG: printf("settle 1 %d t %.2f snr %.1f\n", count, reply.centre/self.burst.samples_per_us, reply.size[0]**2/self.burst.noise.per_pulse) #DBG
         if not assign_pulses(self.kernels, self.burst, reply, garblers, count, LEAST_FIRST_EVIDENCE):
             return False
         self.fit.add(reply, -1)
@@ -319,7 +314,6 @@ cdef class ModeACSearch:
         self.fit.add(reply, -1)
         self.fit.measure_trust(reply)
         found.disturbed = False
-        if DBG: printf("settle %d %d t %.2f snr %.1f ev %.1f %.1f w %.1f c %.1f\n", 0, count, reply.centre/self.burst.samples_per_us, reply.size[0]**2/self.burst.noise.per_pulse, evidence(self.kernels, reply, False), evidence(self.kernels, reply, True), reply.width, reply.carrier) #DBG
         return pulse_mask(reply) != before
 
     cdef bint drop_weakest(self, FoundBracket **group, int count, bint as_heard) noexcept nogil:

@@ -1,9 +1,6 @@
 """Reads one candidate frame: demodulates, repairs, and goes round again with better estimates."""
 
 cimport cython
-from libc.stdio cimport printf #DBG
-import os #DBG
-cdef bint DBG = "DBG" in os.environ #DBG
 from libc.math cimport NAN, fabs
 
 from dsp._burst cimport Burst
@@ -68,6 +65,8 @@ cdef class FrameReader:
             self.demodulator.measure_chips(frame)
         self.demodulate(frame)
         if frame.verdict.outcome == DECODED:
+            if share > SURELY_COHERENT_SHARE:
+                frame.carrier_turns = coherent.carrier_turns
             return True
         if coherent_is_frame_like and 2 * coherent.clarity > frame.clarity:
             frame[0] = coherent
@@ -85,13 +84,11 @@ cdef class FrameReader:
             self.one_pass(frame, False)
         for done in range(1, self.passes + 1):
             late = self.demodulator.timing_error(frame)
-            if DBG: printf("t %.2f bits %d coh %d pass %d late %.2f clar %.1f snr %.1f f %.0f\n", frame.centre/self.burst.samples_per_us, frame.soft.bit_count, frame.coherent, done, late/self.burst.samples_per_us, frame.clarity, frame.amplitude**2/self.burst.noise.per_pulse, frame.soft.carrier_hz) #DBG
             is_last = done == self.passes or frame.clarity < 0.5 * (
                 LEAST_COHERENT_CLARITY if frame.coherent else LEAST_ENVELOPE_CLARITY
             )
             if is_last or fabs(late) < settled or frame.clarity > 15:
                 frame.verdict = repair(self.kernels, &frame.soft, self.roster, self.repair_depth)
-                if DBG: printf("   outcome %d doubt %.1f\n", frame.verdict.outcome, frame.verdict.doubt) #DBG
                 if frame.verdict.outcome == DECODED:
                     self.polish(frame)
                     return

@@ -403,7 +403,7 @@ cdef void weigh_all_call(
         for code in range(INTERROGATOR_CODES):
             if code != 0 and code != whole.syndrome & 127 and heard_codes[code] == 0:
                 continue
-            pattern.cost = nibble_cost(parity_costs, whole.syndrome ^ code)
+            pattern.cost = fixed_cost + cost_in_runs(bit_costs, (whole.syndrome ^ code) & 127)
             if pattern.cost > most:
                 continue
             untried -= expf(fixed_cost - pattern.cost)
@@ -416,6 +416,17 @@ cdef void weigh_all_call(
             add_rival(contest, untried * UNHEARD_CODE / (total + 2.5) * expf(
                 base + chance_of(contest, whole.cost + fixed_cost)
             ))
+
+
+cdef inline float cost_in_runs(const float *bit_costs, int flips) noexcept nogil:
+    """Neighbouring bits go wrong together. Parity hides that elsewhere, but not in the code."""
+    cdef float total = 0, run = 0
+    cdef int bit
+    for bit in range(7):
+        if flips >> bit & 1:
+            total += bit_costs[bit] - <float>0.7 * min(run, bit_costs[bit])
+        run = max(run, bit_costs[bit]) if flips >> bit & 1 else 0
+    return total
 
 
 cdef inline BitSet parity_flips(uint32_t wrong) noexcept nogil:

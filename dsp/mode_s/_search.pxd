@@ -35,6 +35,7 @@ cdef class ModeSSearch:
     cdef float weak_hollows
     cdef float blanking_purity
     cdef float leak
+    cdef bint relocates
     cdef int retries
 
     cdef Roster roster
@@ -63,5 +64,7 @@ cdef class ModeSSearch:
     cdef float vetted_score(self, int point, float level) noexcept nogil
     cdef int likely_length(self, int point, float level) noexcept nogil
     cdef bint retry_disturbed(self) noexcept nogil
+    cdef void read_again(self, FoundFrame *found) noexcept nogil
+    cdef void withdraw(self, FoundFrame *found) noexcept nogil
     cdef bint overlaps_undecoded(self, const FoundFrame *found) noexcept nogil
     cdef void take(self, FoundFrame *found) noexcept nogil

@@ -17,15 +17,18 @@ from dsp.mode_s._canceller cimport Canceller
 from dsp.mode_s._codewords cimport LONG_BITS, SHORT_BITS
 from dsp.mode_s._demodulator cimport Frame
 from dsp.mode_s._extent cimport realign
+from dsp.mode_s._faint cimport find_faint
 from dsp.mode_s._reader cimport FrameReader
-from dsp.mode_s._repair cimport DECODED
+from dsp.mode_s._repair cimport DECODED, UNDECODED
 from dsp.vector._dispatch cimport chosen_kernels, nearest
 
 cdef double[4] PULSES_US = [0, 1, 3.5, 4.5]
 cdef double[6] GAPS_US = [2, 2.5, 5.5, 6, 6.5, 7]
 cdef const float NOISE_MEAN = 0.886  # Of the trace, in noise amplitudes.
 cdef const float DATA_FLOOR = 1.12  # Mean of the trace after a preamble, in noise amplitudes.
-cdef const float LEAST_REALIGNED = 2.2  # In noise amplitudes; the edges of less are too vague.
+# Preamble levels, in noise amplitudes.
+cdef const float FAINT = 3.2  # Below this, a preamble is only a hint of where to look.
+cdef const float LEAST_ENVELOPE = 2.6  # Below this, a frame needs its carrier line.
 cdef const double SAME_FRAME_US = 0.35
 cdef const double PLATEAU_US = 48
 cdef const double PLATEAU_BLOCK_US = 3
@@ -50,6 +53,7 @@ cdef class ModeSSearch:
         self.blanking_purity = effort.blanking_purity
         self.weak_hollows = effort.weak_hollows
         self.leak = effort.leak
+        self.relocates = effort.relocates
         self.retries = effort.retries
         cdef int n
         for n in range(4):
@@ -186,7 +190,7 @@ cdef class ModeSSearch:
             found.frame.soft.bit_count = self.likely_length(point, level)
             if self.read_near(&found.frame, level, self.onset_doubt(point) > 0.2 * level):
                 self.keep(found)
-            else:
+            elif level > FAINT * self.burst.noise_amplitude:
                 # Poorer preambles in the same data would only lead to the same failure.
                 self.picker.clear_under(
                     point - 2 * BLOCK, point + <int>(48 * self.burst.points_per_us), 0.6 * level
@@ -237,7 +241,7 @@ cdef class ModeSSearch:
     cdef void keep(self, FoundFrame *found) noexcept nogil:
         found.retries, found.withdrawn = 0, False
         if found.frame.verdict.outcome == DECODED:
-            self.picker.reward()
+            self.picker.refund(1)
         self.timeline.add(self.count, found.frame.centre)
         self.count += 1
         self.take(found)
@@ -246,6 +250,13 @@ cdef class ModeSSearch:
         """Reads the frame that this preamble opens, or else the one that it is part of."""
         cdef Frame moved = frame[0]
         cdef bint is_frame_like = False
+        frame.verdict.outcome = UNDECODED
+        if level < FAINT * self.burst.noise_amplitude:
+            if find_faint(self.kernels, self.burst, frame, &level):
+                return not self.is_taken(frame.centre) and self.reader.read(frame, level)
+            if level < LEAST_ENVELOPE * self.burst.noise_amplitude:
+                self.picker.refund(0.8)
+                return False
         if not mid_frame:
             is_frame_like = self.reader.read(frame, level)
             if frame.verdict.outcome == DECODED:
@@ -255,8 +266,7 @@ cdef class ModeSSearch:
                     return True
                 moved.centre, moved.soft.bit_count = frame.centre, frame.soft.bit_count
         if (
-            level > LEAST_REALIGNED * self.burst.noise_amplitude
-            and realign(self.kernels, self.burst, &moved, level)
+            realign(self.kernels, self.burst, &moved, level)
             and not self.is_taken(moved.centre)
             and self.reader.read(&moved, level)
             and (not is_frame_like or is_better(&moved, frame))
@@ -340,15 +350,36 @@ cdef class ModeSSearch:
             if found.frame.verdict.outcome == DECODED:
                 self.take(found)
                 continue
-            found.frame.soft.bit_count = self.likely_length(
-                point_at(self.burst, found.frame.centre), found.frame.amplitude
-            )
-            if self.reader.read(&found.frame, 1.1 * found.frame.amplitude):
-                self.take(found)
-            else:
-                found.withdrawn = True
-                self.burst.changed(found.replica.first, found.replica.first + found.replica.length)
+            self.read_again(found)
         return any_retried
+
+    cdef void read_again(self, FoundFrame *found) noexcept nogil:
+        """The frame has been restored. With less over it, it may prove to start elsewhere."""
+        cdef float level = 1.1 * found.frame.amplitude
+        cdef FoundFrame *moved = &self.found[self.count]
+        if self.relocates and found.frame.coherent and self.count < self.room:
+            moved.frame.centre = found.frame.centre
+            if (
+                find_faint(self.kernels, self.burst, &moved.frame, &level)
+                and not self.is_taken(moved.frame.centre)
+                and self.reader.read(&moved.frame, level)
+                and is_better(&moved.frame, &found.frame)
+            ):
+                self.withdraw(found)
+                self.keep(moved)
+                moved.retries = found.retries
+                return
+        found.frame.soft.bit_count = self.likely_length(
+            point_at(self.burst, found.frame.centre), found.frame.amplitude
+        )
+        if self.reader.read(&found.frame, 1.1 * found.frame.amplitude):
+            self.take(found)
+        else:
+            self.withdraw(found)
+
+    cdef void withdraw(self, FoundFrame *found) noexcept nogil:
+        found.withdrawn = True
+        self.burst.changed(found.replica.first, found.replica.first + found.replica.length)
 
     cdef bint overlaps_undecoded(self, const FoundFrame *found) noexcept nogil:
         """Then a better fit of this frame may be all that the other needs."""

@@ -1,0 +1,1 @@
+"""Replies as JSON Lines, CSV, AVR, Beast or a view for the terminal."""

@@ -1,0 +1,16 @@
+from dsp.efforts import Effort
+from dsp.mode_s._addresses import RosterView
+from dsp.samples import Layout
+
+class ChunkResult:
+    end_s: float
+    samples: int
+    clipped: int
+    invalid: int
+    noise_power: float
+
+class ChunkDecoder:
+    def __init__(self, layout: Layout, effort: Effort) -> None: ...
+    def decode(
+        self, raw: memoryview, first_sample: int, own_first: int, own_end: int, roster: RosterView
+    ) -> ChunkResult: ...

@@ -1,0 +1,53 @@
+"""NumPy's .npy files: a complex array, or real I and Q interleaved or in two columns."""
+
+from __future__ import annotations
+
+import math
+from typing import TYPE_CHECKING, Any
+
+from dsp.errors import DegarbleError
+from sdr.recordings.stream import ByteStream, Encoding
+from sdr.source import Facts, Source
+
+if TYPE_CHECKING:
+    import numpy as np
+
+MAGIC = b"\x93NUMPY"
+
+
+def read_npy(stream: ByteStream) -> Source:
+    from numpy.lib import format as npy
+
+    file: Any = stream
+    try:
+        old = npy.read_magic(file) == (1, 0)
+        read_header = npy.read_array_header_1_0 if old else npy.read_array_header_2_0
+        shape, by_columns, dtype = read_header(file)
+    except (ValueError, SyntaxError, EOFError) as error:
+        raise DegarbleError(
+            f"the header of {stream.name} is damaged; save the array again"
+        ) from error
+    encoding = encoding_of_array(dtype, shape, stream.name)
+    if by_columns and sum(length > 1 for length in shape) > 1:
+        raise DegarbleError(
+            f"{stream.name} is stored by columns; save numpy.ascontiguousarray(samples) instead"
+        )
+    blocks = encoding.blocks(stream.pieces(math.prod(shape) * dtype.itemsize), stream)
+    return Source(stream.name, Facts(encoding.sample_format), blocks, format_is_certain=True)
+
+
+def encoding_of_array(dtype: np.dtype[Any], shape: tuple[int, ...], name: str) -> Encoding:
+    lengths = [length for length in shape if length != 1]
+    is_complex = dtype.kind == "c"
+    component_bytes = dtype.itemsize // 2 if is_complex else dtype.itemsize
+    if (
+        dtype.kind not in "cfiu"
+        or component_bytes > 8
+        or not (len(lengths) <= 1 or (not is_complex and lengths[1:] == [2]))
+    ):
+        raise DegarbleError(
+            f"{name} holds {dtype} in shape {shape}, which is not IQ; "
+            "use one row of complex numbers, or real I and Q interleaved or in two columns"
+        )
+    order = dtype.str[0].replace("|", "")
+    return Encoding(f"{order}{'f' if is_complex else dtype.kind}{component_bytes}")

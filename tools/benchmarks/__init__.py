@@ -1,0 +1,1 @@
+"""Measures degarble against other decoders. Run `make benchmarks`."""

@@ -1,0 +1,44 @@
+"""Prints the tables of docs/performance.md, and with --write puts them there."""
+
+import argparse
+import sys
+import tempfile
+from pathlib import Path
+
+from benchmarks.accuracy import rates, recordings, scenes
+from benchmarks.confidence import confidence
+from benchmarks.decoders import PEERS
+from benchmarks.false_alarms import false_alarms
+from benchmarks.inputs import DATA
+from benchmarks.sensitivity import plot_sensitivity
+from benchmarks.speed import speed
+from benchmarks.tables import replace_section
+
+_DOCS = Path(__file__).parents[2] / "docs"
+_TABLES = {
+    each.__name__: each for each in (recordings, scenes, rates, confidence, false_alarms, speed)
+}
+_PARTS = [*_TABLES, "plot"]
+
+parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
+parser.add_argument("parts", nargs="*", metavar="PART", help=f"any of {', '.join(_PARTS)}")
+parser.add_argument("--write", action="store_true", help="update the docs")
+chosen = parser.parse_args()
+if unknown := set(chosen.parts) - set(_PARTS):
+    parser.error(f"there is no part {unknown.pop()}")
+if not (DATA / "recordings").is_dir():
+    parser.error(f"{DATA} has no recordings; set DEGARBLE_TEST_DATA to the folder of test data")
+if "readsb" not in PEERS:
+    print("readsb is not on PATH, so its figures are left out", file=sys.stderr)
+
+with tempfile.TemporaryDirectory() as scratch:
+    for part in chosen.parts or _PARTS:
+        if part == "plot":
+            picture = (_DOCS if chosen.write else Path()) / "sensitivity.png"
+            plot_sensitivity(Path(scratch), picture)
+            print(f"## plot\n\n{picture}\n")
+            continue
+        text = _TABLES[part](Path(scratch))
+        print(f"## {part}\n\n{text}\n", flush=True)
+        if chosen.write:
+            replace_section(_DOCS / "performance.md", part, text)

@@ -1,0 +1,3 @@
+from degarble.cli.main import run
+
+run()

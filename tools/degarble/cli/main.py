@@ -1,0 +1,63 @@
+"""The `degarble` command.
+
+It uses argparse, and each command imports what it needs when it runs, because start-up is a large
+part of the time that decoding a file takes.
+"""
+
+import argparse
+import os
+import sys
+from collections.abc import Sequence
+from typing import NoReturn
+
+from degarble import __version__
+from degarble.cli import decode, demo, synth
+from degarble.cli.messages import BAD_INPUT, INTERRUPTED, report_error
+from dsp.errors import DegarbleError
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise DegarbleError(f"{message}; see {self.prog} --help")
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    parser = _Parser(
+        prog="degarble",
+        description="Decodes Mode S and Mode A/C replies from 1090 MHz IQ. For bench and research.",
+        allow_abbrev=False,
+    )
+    parser.add_argument("--version", action="version", version=f"degarble {__version__}")
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND")
+    for command in (demo, decode, synth):
+        name = command.__name__.rpartition(".")[2]
+        summary = command.__doc__
+        options = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
+        command.add_arguments(options)
+        options.set_defaults(command=command.run)
+    try:
+        chosen = parser.parse_args(arguments)
+        if "command" not in chosen:
+            parser.print_help(sys.stderr)
+            return BAD_INPUT
+        status: int = chosen.command(chosen)
+    except DegarbleError as error:
+        report_error(error)
+        return BAD_INPUT
+    except KeyboardInterrupt:
+        return INTERRUPTED
+    except BrokenPipeError:
+        return 0
+    return status
+
+
+def run() -> NoReturn:
+    # NumPy's linear algebra threads spin when they start, and nothing here is large enough for them.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    status = main()
+    try:
+        sys.stdout.flush()
+    except OSError:
+        # Python would try again as it exits, and complain.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    sys.exit(status)

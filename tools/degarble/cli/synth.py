@@ -1,0 +1,117 @@
+"""Write a scenario as IQ, with the truth beside it."""
+
+from __future__ import annotations
+
+import argparse
+import json
+import math
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from degarble.cli import options
+from degarble.cli.messages import ProgressBar
+from degarble.output.writer import cannot_write
+from dsp.errors import DegarbleError
+from dsp.samples import REPLY_FREQUENCY_HZ, SAMPLE_BYTES, check_rate
+from sdr.recordings import sigmf
+from sdr.recordings.names import RAW_EXTENSIONS
+
+if TYPE_CHECKING:
+    from sdr.synth.scenario import Scenario
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("scenario", metavar="SCENARIO", help="quiet-sky, or a TOML file")
+    parser.add_argument(
+        "-o",
+        dest="path",
+        type=Path,
+        required=True,
+        metavar="FILE",
+        help="ends in .cu8, .cs8, .cs16, .cf32 or .sigmf-data",
+    )
+    parser.add_argument(
+        "--format", choices=list(SAMPLE_BYTES), type=str.lower, help="if FILE's name does not say"
+    )
+    add_scenario_overrides(parser)
+    parser.add_argument("--force", action="store_true", help="overwrite a file that is not synth's")
+
+
+def add_scenario_overrides(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--rate", type=options.hertz, help="sample rate, such as 2.4M")
+    parser.add_argument("--seconds", type=float, metavar="N", help="length")
+    parser.add_argument(
+        "--seed", type=int, metavar="N", help="the same seed gives the same samples"
+    )
+
+
+def chosen_scenario(name: str, chosen: argparse.Namespace) -> Scenario:
+    import msgspec
+
+    from sdr.synth.scenario import load_scenario
+
+    if chosen.seconds is not None and not 0 < chosen.seconds < math.inf:
+        raise DegarbleError(f"--seconds cannot be {chosen.seconds:g}; give a length above 0")
+    if chosen.seed is not None and chosen.seed < 0:
+        raise DegarbleError(f"--seed cannot be {chosen.seed}; give 0 or more")
+    given = {"rate_hz": chosen.rate, "seconds": chosen.seconds, "seed": chosen.seed}
+    overrides = {key: value for key, value in given.items() if value is not None}
+    scenario = msgspec.structs.replace(load_scenario(name), **overrides)
+    check_rate(scenario.rate_hz)
+    return scenario
+
+
+def run(chosen: argparse.Namespace) -> int:
+    from sdr.synth.emissions import truth_record
+    from sdr.synth.synthesis import scenario_emissions, scenario_source
+
+    scenario = chosen_scenario(chosen.scenario, chosen)
+    data, meta, sample_format = _plan_files(chosen.path, chosen.format)
+    truth = data.with_suffix(".truth.jsonl")
+    if data.is_file() and data.stat().st_size and not (truth.exists() or chosen.force):
+        raise DegarbleError(
+            f"{data} exists and may be a real recording; add --force to overwrite it"
+        )
+
+    source, replies = scenario_source(scenario, str(data), sample_format), 0
+    try:
+        with data.open("wb") as samples, truth.open("w") as lines:
+            if meta:
+                about = f"Synthetic, seed {scenario.seed}. {scenario.description}"
+                meta.write_text(
+                    sigmf.metadata_text(sample_format, scenario.rate_hz, REPLY_FREQUENCY_HZ, about)
+                )
+            for emission in scenario_emissions(scenario):
+                print(json.dumps(truth_record(emission, scenario.noise_dbfs)), file=lines)
+                replies += 1
+            with ProgressBar(source.name, source.share_read) as bar:
+                for block in source.blocks:
+                    samples.write(block.data)
+                    bar.update()
+    except OSError as error:
+        raise cannot_write(error.filename or str(data), error) from error
+    print(
+        f"{data}: {scenario.seconds:g} s of {sample_format} at {scenario.rate_hz / 1e6:g} MS/s\n"
+        f"{truth}: {replies:,} replies",
+        file=sys.stderr,
+    )
+    return 0
+
+
+def _plan_files(path: Path, given_format: str | None) -> tuple[Path, Path | None, str]:
+    """The data file, the metadata file if it is SigMF, and the sample format."""
+    extension = path.suffix.lower()
+    if extension in (sigmf.DATA, sigmf.META):
+        return path.with_suffix(sigmf.DATA), path.with_suffix(sigmf.META), given_format or "cs16"
+    by_name = RAW_EXTENSIONS.get(extension)
+    if by_name and given_format not in (None, by_name):
+        raise DegarbleError(
+            f"{path} is named as {by_name} but --format is {given_format}; drop one"
+        )
+    sample_format = by_name or given_format
+    if not sample_format or not path.stem or extension in (".wav", ".npy", ".gz", sigmf.ARCHIVE):
+        raise DegarbleError(
+            f"cannot tell how to write {path}; end its name in .cu8, .cs8, .cs16, .cf32 or .sigmf-data"
+        )
+    return path, None, sample_format

@@ -1,0 +1,64 @@
+"""Replies in columns, for people."""
+
+from datetime import UTC, datetime, timedelta
+
+from dsp.gillham import code_to_altitude
+from dsp.records import ModeACReply, ModeSReply, Reply
+
+_FORMAT_NAMES = {
+    0: "air-air",
+    4: "altitude",
+    5: "identity",
+    11: "all-call",
+    16: "air-air",
+    17: "ADS-B",
+    18: "ADS-B",
+    20: "Comm-B",
+    21: "Comm-B",
+    24: "Comm-D",
+}
+_DOUBTFUL = "\x1b[4;33m{}\x1b[0m"
+_PAYLOAD_COLUMNS = 28
+
+
+def heading(start: datetime | None) -> str:
+    time = "time, UTC      " if start else "    time, s"
+    return f"{time}  {'kind':13}  address  {'payload':28}  SNR dB   kHz  notes\n"
+
+
+def line(reply: Reply, start: datetime | None, *, colour: bool) -> str:
+    if start:
+        time = f"{start.astimezone(UTC) + timedelta(seconds=reply.t):%H:%M:%S.%f}"
+    else:
+        time = f"{reply.t:11.6f}"
+    if isinstance(reply, ModeSReply):
+        kind, address = f"DF{reply.df:<2} {_FORMAT_NAMES[reply.df]}", reply.address
+        payload, notes = reply.hex, _mode_s_notes(reply)
+    else:
+        kind, address, payload, notes = "Mode A/C", "", reply.code, _mode_ac_notes(reply)
+    padding = " " * (_PAYLOAD_COLUMNS - len(payload))
+    if colour:
+        digits = zip(payload, reply.low_confidence, strict=True)
+        payload = "".join(
+            digit if mask == "0" else _DOUBTFUL.format(digit) for digit, mask in digits
+        )
+    measures = f"{reply.snr_db:6.1f} {round(reply.offset_hz / 1e3):+5d}"
+    text = f"{time}  {kind:13}  {address:7}  {payload}{padding}  {measures}  {', '.join(notes)}"
+    return text.rstrip() + "\n"
+
+
+def _mode_s_notes(reply: ModeSReply) -> list[str]:
+    notes = [reply.interrogator] if reply.interrogator else []
+    return [*notes, f"{reply.repaired_bits} repaired"] if reply.repaired_bits else notes
+
+
+def _mode_ac_notes(reply: ModeACReply) -> list[str]:
+    altitude_ft = code_to_altitude(reply.code)
+    doubtful = int(reply.low_confidence, 8).bit_count()
+    notes = {
+        f"{altitude_ft} ft if Mode C": altitude_ft is not None,
+        "military ident" if reply.military_ident else "SPI": reply.spi,
+        "X": reply.x,
+        f"{doubtful} doubtful": doubtful > 0,
+    }
+    return [note for note, applies in notes.items() if applies]
