@@ -6,7 +6,7 @@ from libc.math cimport fabsf, log10f
 from libc.stdlib cimport malloc
 
 from dsp._batch cimport MODE_S
-from dsp._burst cimport Burst
+from dsp._burst cimport Burst, point_at
 from dsp._findings cimport Finding, Findings, describe_mode_ac, describe_mode_s, doubtful_bits
 from dsp._front_end cimport FrontEnd
 from dsp._noise cimport NoiseFloor, Span
@@ -17,10 +17,12 @@ from dsp.mode_ac._search cimport FoundBracket, ModeACSearch
 from dsp.mode_s._addresses cimport RosterView, copy_roster
 from dsp.mode_s._demodulator cimport Frame
 from dsp.mode_s._repair cimport DECODED, SoftFrame
-from dsp.mode_s._search cimport ModeSSearch
+from dsp.mode_s._search cimport MOST_NEAR, FoundFrame, ModeSSearch
 from dsp.vector._dispatch cimport PHASES
 
 cdef const int MOST_DOUBTFUL_BITS = 6  # A code with more is seldom right, or even real.
+cdef const float CARVED_FLANK = 0.7
+cdef const float FLANK_PER_DOUBT = 0.04
 cdef const double SNR_BANDWIDTH_HZ = 2.4e6
 # Two chunks may time a reply at their seam differently. Both report it, and the ledger keeps one.
 cdef const double SEAM_US = 0.5
@@ -174,7 +176,7 @@ cdef class ChunkDecoder:
     cdef void report_mode_ac(self) noexcept nogil:
         cdef Bracket *reply
         cdef Finding *finding
-        cdef int n
+        cdef int n, doubtful
         for n in range(self.mode_ac.count):
             reply = &self.mode_ac.found[n].reply
             if not self.mode_ac.found[n].alive or self.has_twin(reply, -1):
@@ -182,7 +184,8 @@ cdef class ChunkDecoder:
             if doubtful_bits(reply) > MOST_DOUBTFUL_BITS:
                 continue
             self.mode_ac.fit.allow_for_strays(reply)
-            if doubtful_bits(reply) > MOST_DOUBTFUL_BITS + 2:
+            doubtful = doubtful_bits(reply)
+            if doubtful > MOST_DOUBTFUL_BITS + 2 or self.is_carved(reply, doubtful):
                 continue
             finding = self.report(
                 reply.centre - 0.5 * pulse_width_us(reply.width) * self.burst.samples_per_us,
@@ -192,6 +195,20 @@ cdef class ChunkDecoder:
                 describe_mode_ac(&finding.reply, reply)
                 finding.reply.military_ident = self.has_twin(reply, 1)
                 finding.reply.spi |= finding.reply.military_ident
+
+    cdef bint is_carved(self, const Bracket *reply, int doubtful) noexcept nogil:
+        """Cancelling can cut pulses out of a signal that had none, as it was heard."""
+        cdef FoundFrame *frames[MOST_NEAR]
+        cdef int point = point_at(self.burst, reply.centre), n
+        cdef float flanks = self.mode_ac.fit.flank_ratio(self.burst.heard, point, reply.size[0])
+        if flanks < CARVED_FLANK - FLANK_PER_DOUBT * doubtful:
+            return False
+        for n in range(
+            self.mode_s.overlapping(reply.centre, reply.centre + SPI_STEP * reply.spacing, frames)
+        ):
+            if frames[n].frame.verdict.outcome == DECODED:
+                return False
+        return True
 
     cdef bint has_twin(self, const Bracket *reply, int side) noexcept nogil:
         """Military identification repeats the reply with its F1 in the SPI slot (ATC-65 2.1)."""

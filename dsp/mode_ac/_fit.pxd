@@ -57,6 +57,7 @@ cdef class PulseFit:
         self, const Shape *shape, const int *positions, int shift, int count, float *out
     ) noexcept nogil
     cdef void measure_trust(self, Bracket *reply) noexcept nogil
+    cdef float flank_ratio(self, const float *trace, int point, float size) noexcept nogil
     cdef void allow_for_strays(self, Bracket *reply) noexcept nogil
     cdef void measure_level(self, Bracket *reply) noexcept nogil
     cdef void measure_coherence(self, Bracket *reply) noexcept nogil

@@ -218,6 +218,25 @@ cdef class PulseFit:
                 + CANCELLING_ERROR * max(louder[slot] * louder[slot] - own, <float>0)
             )
 
+    cdef float flank_ratio(self, const float *trace, int point, float size) noexcept nogil:
+        """The trace half a slot to either side of a reply's pulses, against the trace at them.
+
+        It is about 0.2 for a reply, and near 1 for a carrier or the wide pulses of DME.
+        """
+        cdef int half = (self.step_points[1] + 1) // 2, step, middle
+        # Points between samples are nearly deaf to the edges of the band.
+        cdef int on_samples = -1 if self.burst.stride else -2
+        cdef float middles[SLOTS]
+        cdef float flanks[SLOTS]
+        for step in range(SLOTS):
+            middle = point + self.step_points[step]
+            middles[step] = trace[middle]
+            flanks[step] = trace[middle - half & on_samples] * trace[-(-middle - half & on_samples)]
+        for step in range(SLOTS):
+            flanks[step] = min(sqrtf(flanks[step]) / (middles[step] + <float>1e-20), <float>1)
+            middles[step] = 1 if middles[step] > <float>0.6 * size else 0
+        return self.kernels.dot(flanks, middles, F2 + 1) / max(self.kernels.sum(middles, F2 + 1), 1)
+
     cdef void allow_for_strays(self, Bracket *reply) noexcept nogil:
         """Unexplained pulses on the reply's grid, beyond its ends, belong to a reply not found.
 

@@ -25,6 +25,7 @@ cdef const float LEAST_FIRST_EVIDENCE = 7  # Before the fit has been refined.
 cdef const float EARLIER_SHARE = 0.7
 cdef const double QUIET_US = 9
 cdef const float QUIET_SHARE = 0.16  # Of the reply's level, on top of the noise.
+cdef const float MOST_FLANK = 0.62
 cdef const float STRONGER_RATIO = 3
 cdef const float SHADOW_RATIO = 1.3
 cdef const float PLATEAU_HOLLOWS = 0.08
@@ -152,6 +153,8 @@ cdef class ModeACSearch:
                 <float>0,
             )
         if self.kernels.sum(pulses, F2 + 1) < LEAST_EVIDENCE + 6:
+            return False
+        if self.fit.flank_ratio(self.burst.left, point, size) > MOST_FLANK:
             return False
         # The ends of a Mode S frame have quiet beyond them too.
         if size < SHADOW_RATIO * max(
