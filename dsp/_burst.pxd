@@ -32,6 +32,7 @@ cdef class Burst:
     cdef float *heard
     cdef float *left
     cdef float *floors  # Below this, what is left may be only the error of a cancellation.
+    cdef int floored_points
     cdef int points
     cdef int most_points
     cdef int pad_points

@@ -50,15 +50,20 @@ cdef class Burst:
         self.first, self.end = span.first, span.end
         self.noise = span.noise
         self.noise_amplitude = sqrtf(span.noise.per_pulse)
+        cdef int stale = self.points + 32
         self.points = <int>((span.end - span.first) * self.points_per_sample)
         self.first_centre = span.first
         if self.stride and self.summed_length % 2 == 0:
             self.first_centre -= 0.5
-        memset(self.left + self.points, 0, self.pad_points * sizeof(float))
+        # Beyond the last burst's end, all is zero already.
+        stale = max(stale - self.points, 0)
+        memset(self.left + self.points, 0, stale * sizeof(float))
+        memset(self.heard + self.points, 0, stale * sizeof(float))
+        memset(self.floors, 0, self.floored_points * sizeof(float))
         memset(self.shadow, 0, (self.points // SHADOW_POINTS + 1) * sizeof(float))
-        memset(self.floors, 0, (self.points + self.pad_points) * sizeof(float))
+        self.floored_points = 0
         self.retrace(span.first, span.end)
-        memcpy(self.heard, self.left, (self.points + self.pad_points) * sizeof(float))
+        memcpy(self.heard, self.left, self.points * sizeof(float))
 
     cdef void changed(self, int first, int end) noexcept nogil:
         """Brings `left` up to date, and logs the change for the searches to catch up with."""
@@ -70,8 +75,9 @@ cdef class Burst:
     cdef void raise_floor(self, double first, double end, float level) noexcept nogil:
         """Real pulses have tails and echoes that no model holds, so this reaches a little beyond."""
         cdef int tail = <int>(TAIL_US * self.points_per_us)
-        cdef int point = max(point_at(self, first) - tail, 0)
-        self.kernels.raise_to(self.floors + point, point_at(self, end) + tail - point, level)
+        cdef int point = max(point_at(self, first) - tail, 0), last = point_at(self, end) + tail
+        self.kernels.raise_to(self.floors + point, last - point, level)
+        self.floored_points = max(self.floored_points, last + 8)
 
     cdef void retrace(self, int first, int end) noexcept nogil:
         cdef int point = max(<int>floor((first - self.first) * self.points_per_sample) - 2, 0) & ~1
@@ -86,6 +92,7 @@ cdef class Burst:
                 advanced(self.x, self.first + point // 2), (count + 1) // 2,
                 self.centre_tap, self.side_tap, self.left + point,
             )
+            memset(self.left + self.points, 0, 16 * sizeof(float))  # The kernel may overshoot.
             return
         # A pulse 3 MHz off cancels itself in phase, so its power counts too, less the noise's.
         self.kernels.trace_summed(

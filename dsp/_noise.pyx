@@ -18,6 +18,7 @@ cdef const double WINDOW_US = 26  # A Mode A/C reply fits however the groups fal
 cdef const double JOIN_US = 30
 cdef const int SEGMENT_GROUPS = 256
 cdef const float QUIET_RATIO = 1.6  # A group under this many times the floor is quiet.
+cdef const float NEGLIGIBLE_DC = 0.01  # Of the noise power.
 cdef const float QUANTISATION_NOISE = 0.3  # In squared converter steps.
 cdef const float DYNAMIC_RANGE = 1e-6  # Noise-free input is given this much noise.
 
@@ -126,6 +127,8 @@ cdef class NoiseFloor:
             energy[group] = per_noise * (
                 energy[group] + fixed - 2 * (dc_i * sum_i[group] + dc_q * sum_q[group])
             )
+        if dc_i * dc_i + dc_q * dc_q < NEGLIGIBLE_DC * noise:
+            return
         count = (self.front.count if end == self.groups else end * length) - first * length
         self.kernels.affine(self.front.x.i + first * length, count, 1, -dc_i)
         self.kernels.affine(self.front.x.q + first * length, count, 1, -dc_q)
@@ -165,10 +168,10 @@ cdef class NoiseFloor:
             first = 32 * step
             if self.kernels.maximum(windows + first, min(32, self.groups - first)) < threshold:
                 continue
+            noise = self.segment_noise[min(first + 16, self.groups - 1) * self.segments // self.groups]
             for group in range(first, min(first + 32, self.groups)):
                 if windows[group] < threshold:
                     continue
-                noise = self.segment_noise[group * self.segments // self.groups]
                 if burst == NULL or not continues(burst, (group - window) * length - join, noise):
                     burst = &self.bursts[self.burst_count]
                     self.burst_count += 1

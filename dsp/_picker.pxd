@@ -20,6 +20,7 @@ cdef class Picker:
 
     cdef void open(self, int points) noexcept nogil
     cdef void rescored(self, int first, int end) noexcept nogil
+    cdef void lowered(self, int first, int end) noexcept nogil
     cdef void clear_block(self, int block) noexcept nogil
     cdef int best(self) noexcept nogil
     cdef void lower(self, int point, int reach, float ceiling) noexcept nogil

@@ -35,8 +35,14 @@ cdef class Picker:
                 self.scores + block * BLOCK, min(BLOCK, self.points - block * BLOCK)
             )
 
+    cdef void lowered(self, int first, int end) noexcept nogil:
+        cdef int block
+        for block in range(max(first, 0) // BLOCK, (min(end, self.points) + BLOCK - 1) // BLOCK):
+            if self.block_best[block] > 0:
+                self.rescored(block * BLOCK, block * BLOCK + 1)
+
     cdef void clear_block(self, int block) noexcept nogil:
-        memset(self.scores + block * BLOCK, 0, BLOCK * sizeof(float))
+        """Its scores are left as they are, and are not to be read until it is scored again."""
         self.block_best[block] = 0
 
     cdef int best(self) noexcept nogil:
@@ -61,7 +67,7 @@ cdef class Picker:
         cdef int first = max(point - reach, 0), end = min(point + reach + 1, self.points), n
         for n in range(first, end):
             self.scores[n] = min(self.scores[n], ceiling)
-        self.rescored(first, end)
+        self.lowered(first, end)
 
     cdef bint may_try(self, int point, int most) noexcept nogil:
         """Counts a try at this point, unless it has had `most` or the allowance has run out.
@@ -90,7 +96,7 @@ cdef class Picker:
         cdef int n
         for n in range(max(first, 0), min(end, self.points)):
             scores[n] = scores[n] if scores[n] > least else 0
-        self.rescored(first, end)
+        self.lowered(first, end)
 
     cdef void go_back(self) noexcept nogil:
         """Starts another sweep, with a new allowance."""

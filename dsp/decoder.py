@@ -135,15 +135,24 @@ class StreamDecoder:
         needed = 1 if to_the_end else size + margin
         if end - own < needed and not to_the_end:
             return
-        raw = memoryview(b"".join(self._waiting))
+        # The newest block is usually most of the data, and chunks within it need no copy.
+        newest = memoryview(self._waiting.pop() if self._waiting else b"")
+        older = b"".join(self._waiting)
+
+        def cut(first: int, last: int | None) -> memoryview:
+            low = (first - origin) * width - len(older)
+            high = len(newest) if last is None else (last - origin) * width - len(older)
+            if low >= 0:
+                return newest[low:high]
+            return memoryview(older[low : high if high < 0 else None] + newest[: max(high, 0)])
+
         while end - own >= needed:
             first, own_end = max(own - margin, origin), min(own + size, end)
-            last = min(own_end + margin, end)
-            chunk = raw[(first - origin) * width : (last - origin) * width]
-            self._start(_Chunk(chunk, first, own - first, own_end - first))
+            raw = cut(first, min(own_end + margin, end))
+            self._start(_Chunk(raw, first, own - first, own_end - first))
             own = own_end
         keep = own if to_the_end else max(own - margin, origin)
-        self._waiting = [] if to_the_end else [bytes(raw[(keep - origin) * width :])]
+        self._waiting = [] if to_the_end else [bytes(cut(keep, None))]
         self._waiting_bytes = sum(map(len, self._waiting))
         self._first_waiting_sample, self._next_own_sample = keep, own
 

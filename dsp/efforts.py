@@ -49,10 +49,10 @@ class Effort(NamedTuple):
 
 EFFORTS: dict[str, Effort] = {
     "fast": Effort(
-        burst_energy=50,
+        burst_energy=110,
         sweeps=1,
         mode_s=ModeSEffort(
-            preamble_floor=2.0,
+            preamble_floor=2.7,
             weak_hollows=0.03,
             passes=2,
             repair_depth=0,
@@ -62,14 +62,14 @@ EFFORTS: dict[str, Effort] = {
             relocates=False,
             tries_per_ms=3,
         ),
-        mode_ac=ModeACEffort(bracket_floor=2.8, lone_floor=1e9, leak=1, rounds=0, tries_per_ms=5),
+        mode_ac=ModeACEffort(bracket_floor=3.0, lone_floor=1e9, leak=1, rounds=0, tries_per_ms=5),
     ),
     "normal": Effort(
-        burst_energy=30,
+        burst_energy=42,
         sweeps=2,
         mode_s=ModeSEffort(
-            preamble_floor=1.45,
-            weak_hollows=0.14,
+            preamble_floor=1.7,
+            weak_hollows=0.11,
             passes=2,
             repair_depth=2,
             blanking_purity=0.3,
@@ -79,7 +79,7 @@ EFFORTS: dict[str, Effort] = {
             tries_per_ms=8,
         ),
         mode_ac=ModeACEffort(
-            bracket_floor=2.1, lone_floor=3.2, leak=0.24, rounds=2, tries_per_ms=15
+            bracket_floor=2.25, lone_floor=3.2, leak=0.24, rounds=2, tries_per_ms=15
         ),
     ),
     "max": Effort(

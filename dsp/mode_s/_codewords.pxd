@@ -22,11 +22,11 @@ cdef struct Pattern:
 # The parity checks, solved for the 24 least sure bits that are free to change.
 cdef struct Basis:
     int pivots[PARITY_BITS]
-    uint32_t unsolved  # Checks with no pivot; only a frame too short to span them has any.
     uint32_t transform[6][16]  # A syndrome, a nibble at a time, to the pivots that cancel it.
     float pivot_cost[6][16]
     int spare_count
-    int spare_position[LONG_BITS]  # The other free bits, cheapest first.
+    int cheap_count
+    int spare_position[LONG_BITS]  # The other free bits, the cheap ones first and in order.
     float spare_cost[LONG_BITS]
     uint32_t spare_column[LONG_BITS]
 

@@ -35,14 +35,15 @@ cdef const int32_t *parity_columns(int bit_count) noexcept nogil:
 
 cdef void fill_nibble_costs(float (*table)[16], const float *bit_costs) noexcept nogil:
     """The tables for nibble_cost, where bit b of a word costs bit_costs[b]."""
-    cdef int nibble, bit, lower
+    cdef int nibble, value
+    cdef float a, b, c, d
     for nibble in range(6):
-        table[nibble][0] = 0
-        for bit in range(4):
-            for lower in range(1 << bit):
-                table[nibble][(1 << bit) + lower] = (
-                    table[nibble][lower] + bit_costs[4 * nibble + bit]
-                )
+        a, b = bit_costs[4 * nibble], bit_costs[4 * nibble + 1]
+        c, d = bit_costs[4 * nibble + 2], bit_costs[4 * nibble + 3]
+        for value in range(16):
+            table[nibble][value] = (
+                a * (value & 1) + b * (value >> 1 & 1) + c * (value >> 2 & 1) + d * (value >> 3)
+            )
 
 
 cdef void solve_basis(
@@ -66,37 +67,37 @@ cdef void solve_basis(
         free_cost[bit_count + bit] = INFINITY
     kernels.eliminate(columns, free_cost, bit_count + PARITY_BITS, basis.pivots)
 
-    basis.unsolved = 0
-    for bit in range(PARITY_BITS):
-        position = basis.pivots[bit]
-        if position < 0:
-            basis.unsolved |= 1 << bit
-            pivot_costs[bit] = 1e9
-        else:
-            pivot_costs[bit] = costs[position]
-            free_cost[position] = INFINITY
+    for bit in range(PARITY_BITS):  # The 24 parity bits are always free, so each check has a pivot.
+        pivot_costs[bit] = costs[basis.pivots[bit]]
+        free_cost[basis.pivots[bit]] = INFINITY
     fill_nibble_costs(basis.pivot_cost, pivot_costs)
+    cdef int32_t a, b, c, d
     for nibble in range(6):
-        basis.transform[nibble][0] = 0
-        for bit in range(4):
-            for lower in range(1 << bit):
-                basis.transform[nibble][(1 << bit) + lower] = (
-                    basis.transform[nibble][lower] ^ columns[bit_count + 4 * nibble + bit]
-                )
+        position = bit_count + 4 * nibble
+        a, b, c, d = columns[position], columns[position + 1], columns[position + 2], columns[position + 3]
+        for lower in range(16):
+            basis.transform[nibble][lower] = (
+                a & -(lower & 1) ^ b & -(lower >> 1 & 1) ^ c & -(lower >> 2 & 1) ^ d & -(lower >> 3)
+            )
 
-    basis.spare_count = 0
-    for position in range(first_free, bit_count):
-        if free_cost[position] >= most_cost:
-            continue
-        place = basis.spare_count
-        basis.spare_count += 1
-        while place > 0 and basis.spare_cost[place - 1] > costs[position]:
-            basis.spare_cost[place] = basis.spare_cost[place - 1]
+    # Only bits that could be flipped along with another need to be in order.
+    cdef int dear[LONG_BITS]
+    cdef int cheap = 0, dear_count = 0
+    cdef float pair_cost = most_cost - kernels.maximum(pivot_costs, PARITY_BITS)
+    for position in range(first_free, bit_count if most_cost > 0 else 0):
+        basis.spare_position[cheap] = dear[dear_count] = position
+        cheap += free_cost[position] < pair_cost
+        dear_count += (pair_cost <= free_cost[position]) & (free_cost[position] < most_cost)
+    for bit in range(1, cheap):
+        position, place = basis.spare_position[bit], bit
+        while place > 0 and costs[basis.spare_position[place - 1]] > costs[position]:
             basis.spare_position[place] = basis.spare_position[place - 1]
             place -= 1
-        basis.spare_cost[place] = costs[position]
         basis.spare_position[place] = position
+    memcpy(&basis.spare_position[cheap], dear, dear_count * sizeof(int))
+    basis.cheap_count, basis.spare_count = cheap, cheap + dear_count
     for place in range(basis.spare_count):
+        basis.spare_cost[place] = costs[basis.spare_position[place]]
         basis.spare_column[place] = columns[basis.spare_position[place]]
 
 
@@ -136,10 +137,12 @@ cdef void extend(
         more = cost + basis.spare_cost[place]
         search.steps_left -= 1
         if more >= search.most_cost or search.steps_left < 0:
-            return
+            if place < basis.cheap_count or used > 0 or search.steps_left < 0:
+                return
+            continue
         search.chosen[used] = place
         consider(search, pivots ^ basis.spare_column[place], more, used + 1)
-        if used + 1 < depth and more + basis.spare_cost[place] < search.most_cost:
+        if used + 1 < depth and place < basis.cheap_count:
             extend(search, pivots ^ basis.spare_column[place], more, place + 1, used + 1, depth)
 
 

@@ -10,6 +10,7 @@ cdef class FrameReader:
     cdef Demodulator demodulator
     cdef const Roster *roster
     cdef int passes
+    cdef bint persists
     cdef int repair_depth
 
     cdef bint read(self, Frame *frame, float level) noexcept nogil

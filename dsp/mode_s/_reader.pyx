@@ -28,6 +28,7 @@ cdef class FrameReader:
         self.burst = burst
         self.demodulator = Demodulator(burst)
         self.passes = effort.passes
+        self.persists = effort.passes > 2
         self.repair_depth = effort.repair_depth
 
     cdef bint read(self, Frame *frame, float level) noexcept nogil:
@@ -87,6 +88,8 @@ cdef class FrameReader:
             is_last = done == self.passes or frame.clarity < 0.5 * (
                 LEAST_COHERENT_CLARITY if frame.coherent else LEAST_ENVELOPE_CLARITY
             )
+            # With its timing right and nothing over it, a frame reads no better the second time.
+            is_last |= not self.persists and fabs(late) < settled and frame.purity > 0.5
             if is_last or fabs(late) < settled or frame.clarity > 15:
                 frame.verdict = repair(self.kernels, &frame.soft, self.roster, self.repair_depth)
                 if frame.verdict.outcome == DECODED:

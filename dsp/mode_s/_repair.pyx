@@ -36,7 +36,7 @@ cdef const float SHARPER = 2.5
 cdef const float SHARPER_PRIOR = -2.3
 # Something unseen can turn even a sure bit. Only frames with all 24 checks may spend on that.
 cdef const float SUREST_BIT = 9
-cdef const float HOPELESS_DOUBT = 12  # For a new address.
+cdef const float HOPELESS_DOUBT = 6  # For a new address.
 cdef const float DEAREST_ADDRESS = 12  # The most that is spent on flips in a format and address.
 
 cdef const float CARRIER_SPREAD_HZ = 3000
@@ -54,10 +54,11 @@ cdef struct Format:
     int number
     float prior
 
-cdef Format[4] SHORT_FORMATS = [Format(11, 0.4), Format(0, 0.3), Format(4, 0.2), Format(5, 0.1)]
+# Each format's share of the frames of its length, as a logarithm.
+cdef Format[4] SHORT_FORMATS = [Format(11, -0.9), Format(0, -1.2), Format(4, -1.6), Format(5, -2.3)]
 cdef Format[6] LONG_FORMATS = [
-    Format(17, 0.5), Format(20, 0.25), Format(21, 0.15), Format(16, 0.05), Format(18, 0.03),
-    Format(COMM_D, 0.01),
+    Format(17, -0.7), Format(20, -1.4), Format(21, -1.9), Format(16, -3), Format(18, -3.5),
+    Format(COMM_D, -4.6),
 ]
 # Logarithms, against 1 in 8. Values 1 to 3 are reserved, and 5 means airborne.
 cdef float[8] CAPABILITY_PRIOR = [-0.2, -2.5, -2.5, -2.5, -0.2, 1.5, -0.2, -0.2]
@@ -71,10 +72,12 @@ cdef struct Contest:
     float cost[LONG_BITS + 8]  # Of flipping each bit, in nats.
     float capped_cost[LONG_BITS + 8]
     float sharper_doubt
+    float format_doubt
     uint32_t syndrome
     uint32_t clear_address
     bint weighed_addresses
     float address_prior[MOST_ADDRESSES]
+    float best_address_prior  # A logarithm.
     bint has_open_basis
     Basis open_basis
     float rivals  # The weight of everything but the best.
@@ -110,6 +113,7 @@ cdef Verdict repair(
     cdef Reading reading
     cdef int n
     contest.sharper_doubt = kernels.softplus_sum(contest.cost, frame.bit_count, SHARPER)
+    contest.format_doubt = kernels.softplus_sum(contest.cost, FORMAT_BITS, 1)
     for n in range(4 if is_short else 6):
         reading = read_format(&contest, &formats[n])
         if reading.cost > SUREST_BIT + RIVAL_MARGIN:
@@ -120,7 +124,7 @@ cdef Verdict repair(
         else:
             add_rival(&contest, expf(reading.prior + reading.chance))
             weigh_overlaid(&contest, &reading)
-    if contest.best_weight - contest.log_rivals < KNOWN_ODDS:
+    if contest.best_weight - contest.log_rivals < KNOWN_ODDS and contest.best.doubt < HOPELESS_DOUBT:
         for n in range(4 if is_short else 6):
             if address_in_clear(formats[n].number):
                 reading = read_format(&contest, &formats[n])
@@ -186,7 +190,7 @@ cdef bint passes_as_heard(Contest *contest) noexcept nogil:
 
 cdef Reading read_format(Contest *contest, const Format *wanted) noexcept nogil:
     cdef Reading reading
-    reading.number, reading.prior = wanted.number, logf(wanted.prior)
+    reading.number, reading.prior = wanted.number, wanted.prior
     reading.field_bits = 2 if wanted.number == COMM_D else FORMAT_BITS
     reading.prior -= (FORMAT_BITS - reading.field_bits) * LOG_2
     reading.flips.word[0] = reading.flips.word[1] = 0
@@ -194,9 +198,7 @@ cdef Reading read_format(Contest *contest, const Format *wanted) noexcept nogil:
     force_field(
         contest, &reading, 0, reading.field_bits, wanted.number >> FORMAT_BITS - reading.field_bits
     )
-    reading.chance = -reading.cost - contest.kernels.softplus_sum(
-        contest.cost, reading.field_bits, 1
-    )
+    reading.chance = -reading.cost - contest.format_doubt * reading.field_bits / FORMAT_BITS
     return reading
 
 
@@ -271,6 +273,7 @@ cdef void weigh_addresses(Contest *contest) noexcept nogil:
         prior[n] = 1 if isnan(miss) else CARRIER_MISS + CARRIER_GAIN / (miss * miss)
     cdef float total = contest.kernels.sum(prior, roster.count) + NEW_AIRCRAFT * roster.count
     contest.kernels.affine(prior, roster.count, 1 / max(total, <float>1), 0)
+    contest.best_address_prior = logf(contest.kernels.maximum(prior, roster.count))
 
 
 cdef const Basis *open_basis(Contest *contest) noexcept nogil:
@@ -279,7 +282,7 @@ cdef const Basis *open_basis(Contest *contest) noexcept nogil:
         contest.has_open_basis = True
         solve_basis(
             contest.kernels, &contest.open_basis, contest.cost, contest.frame.bit_count,
-            FORMAT_BITS, 0, 0, affordable(contest, CHECK, KNOWN_ODDS),
+            FORMAT_BITS, 0, 0, affordable(contest, CHECK - 1, KNOWN_ODDS) * (contest.depth > 0),
         )
     return &contest.open_basis
 
@@ -287,10 +290,14 @@ cdef const Basis *open_basis(Contest *contest) noexcept nogil:
 cdef void weigh_overlaid(Contest *contest, const Reading *reading) noexcept nogil:
     """DF 0, 4, 5, 16, 20, 21 and 24, where the syndrome is the address."""
     cdef const Roster *roster = contest.roster
-    cdef float most = affordable(contest, reading.prior + CHECK, KNOWN_ODDS) - reading.cost
-    if roster.count == 0 or most <= 0:
+    if roster.count == 0:
         return
     weigh_addresses(contest)
+    cdef float most = affordable(
+        contest, reading.prior + CHECK + contest.best_address_prior, KNOWN_ODDS
+    ) - reading.cost
+    if most < min(RIVAL_MARGIN, 0.25 * contest.best.doubt):
+        return
     cdef const Basis *basis = open_basis(contest)
     cdef Pattern found[MOST_FOUND]
     cdef float usual = contest.kernels.sum(contest.address_prior, roster.count) / roster.count
@@ -444,7 +451,7 @@ cdef void weigh_new_in_clear(Contest *contest, const Reading *reading) noexcept 
     """DF 11, 17 and 18 from any other address, with only parity to go by."""
     cdef float prior = reading.prior + CHECK + logf(NEW_AIRCRAFT)
     cdef float most = affordable(contest, prior, KNOWN_ODDS) - reading.cost
-    if most <= 0 or contest.best.doubt > HOPELESS_DOUBT:
+    if most <= RIVAL_MARGIN:
         return
     cdef const Basis *basis = open_basis(contest)
     cdef float total = contest.kernels.sum(contest.roster.code_weight, INTERROGATOR_CODES)
@@ -454,6 +461,8 @@ cdef void weigh_new_in_clear(Contest *contest, const Reading *reading) noexcept 
     cdef int code, n, count
     cdef bint all_call = reading.number == ALL_CALL
     for code in range(INTERROGATOR_CODES if all_call else 1):
+        if code != 0 and code != reading.syndrome & 127 and contest.roster.code_weight[code] == 0:
+            continue
         count = find_patterns(
             basis, reading.syndrome ^ code, most, min(contest.depth, 1) if code == 0 else 0, found
         )

@@ -98,7 +98,7 @@ typedef struct {
     /* The sum of log(1 + exp(-gain * x)) over x >= 0, to about 2%. */
     float (*softplus_sum)(const float *x, int count, float gain);
     /* Gauss-Jordan elimination over GF(2) on 24-bit columns, taking pivots of least cost first.
-     * Columns of infinite cost are carried along. pivots[b] is the column that owns bit b, or -1. */
+     * Columns of infinite cost are carried along. pivots[b] is the column that owns bit b. */
     void (*eliminate)(int32_t *columns, const float *costs, int count, int *pivots);
 } Kernels;
 

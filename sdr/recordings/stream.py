@@ -8,7 +8,7 @@ from typing import IO, NamedTuple
 from dsp.errors import DegarbleError
 from sdr.source import Block, Warn
 
-BLOCK_BYTES = 2**18  # Small enough to stay in the processor's cache until it is decoded.
+BLOCK_BYTES = 2**18  # Larger blocks leave the cache, and are mapped afresh for each read.
 _NATIVE_FORMATS = {"u1": "cu8", "i1": "cs8", "<i2": "cs16", "<f4": "cf32"}
 
 

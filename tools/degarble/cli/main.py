@@ -5,6 +5,7 @@ part of the time that decoding a file takes.
 """
 
 import argparse
+import gc
 import os
 import sys
 from collections.abc import Sequence
@@ -54,6 +55,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
 def run() -> NoReturn:
     # NumPy's linear algebra threads spin when they start, and nothing here is large enough for them.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    gc.freeze()  # The modules are here to stay, so collections need not look through them.
     status = main()
     try:
         sys.stdout.flush()
