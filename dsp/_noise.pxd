@@ -30,6 +30,7 @@ cdef class NoiseFloor:
     cdef float *quiet
     cdef float *own_noise
     cdef float *segment_noise
+    cdef float quiet_ratio
     cdef float colour
     cdef float mean_noise
 
@@ -38,7 +39,8 @@ cdef class NoiseFloor:
 
     cdef void measure(self) noexcept nogil
     cdef int segment_start(self, int segment) noexcept nogil
-    cdef float quiet_variance(self, int first, int count, float floor) noexcept nogil
+    cdef void measure_segments(self, float floor) noexcept nogil
+    cdef float quiet_variance(self, int first, int count, float floor, float guess) noexcept nogil
     cdef void remove_dc(self, int segment) noexcept nogil
     cdef void measure_colour(self) noexcept nogil
     cdef void find_bursts(self, float least_energy) noexcept nogil

@@ -17,7 +17,8 @@ cdef const double GROUP_US = 6
 cdef const double WINDOW_US = 26  # A Mode A/C reply fits however the groups fall.
 cdef const double JOIN_US = 30
 cdef const int SEGMENT_GROUPS = 256
-cdef const float QUIET_RATIO = 1.6  # A group under this many times the floor is quiet.
+cdef const int LEAST_GROUP = 16
+cdef const float QUIET_SPREADS = 2.4  # Standard deviations above the floor that are still quiet.
 cdef const float NEGLIGIBLE_DC = 0.01  # Of the noise power.
 cdef const float QUANTISATION_NOISE = 0.3  # In squared converter steps.
 cdef const float DYNAMIC_RANGE = 1e-6  # Noise-free input is given this much noise.
@@ -48,7 +49,7 @@ cdef class NoiseFloor:
         return segment * self.groups // self.segments
 
     cdef void measure(self) noexcept nogil:
-        """Fills in each segment's noise, and takes the DC out of the samples."""
+        """Takes out the DC, and leaves each group's energy above the floor, in units of it."""
         cdef int length = self.group_length, group, segment, first
         self.groups = self.front.count // length
         self.segments = (self.groups + SEGMENT_GROUPS - 1) // SEGMENT_GROUPS
@@ -70,13 +71,33 @@ cdef class NoiseFloor:
             QUANTISATION_NOISE * self.front.quantum * self.front.quantum,
             DYNAMIC_RANGE * self.kernels.maximum(variance, self.groups),
         )
+        self.quiet_ratio = 1 + QUIET_SPREADS / sqrtf(LEAST_GROUP)
+        self.measure_segments(floor)
+        for segment in range(self.segments):
+            self.remove_dc(segment)
+        self.measure_colour()
+        # A long group of white noise varies so little that weak replies can be told from it too.
+        if length > 2 * LEAST_GROUP * self.colour:
+            self.quiet_ratio = 1 + QUIET_SPREADS * sqrtf(self.colour / length)
+            self.measure_segments(floor)
+        for segment in range(self.segments):
+            first = self.segment_start(segment)
+            self.kernels.affine(
+                energy + first, self.segment_start(segment + 1) - first,
+                1 / self.segment_noise[segment], -length,
+            )
+
+    cdef void measure_segments(self, float floor) noexcept nogil:
         cdef float *own = self.own_noise
+        cdef float before, after
+        cdef int segment, first
         for segment in range(self.segments):
             first = self.segment_start(segment)
             own[segment] = self.quiet_variance(
-                first, self.segment_start(segment + 1) - first, floor
+                first, self.segment_start(segment + 1) - first, floor,
+                0.8 * own[segment - 1] if segment else floor,
             )
-        cdef float before, after
+        self.mean_noise = 0
         for segment in range(self.segments):
             # The median of three passes a step in gain but not one segment full of traffic.
             before = own[max(segment - 1, 0)]
@@ -85,14 +106,12 @@ cdef class NoiseFloor:
                 own[segment], min(before, after), max(before, after)
             )
             self.mean_noise += self.segment_noise[segment] / self.segments
-            self.remove_dc(segment)
-        self.measure_colour()
 
-    cdef float quiet_variance(self, int first, int count, float floor) noexcept nogil:
+    cdef float quiet_variance(self, int first, int count, float floor, float guess) noexcept nogil:
         """Climbs from the quietest groups to the mean of all that are not much louder."""
         cdef const float *variance = self.group_variance + first
         cdef int found = 0, before = -1, enough = min(count, 2 + count // 32)
-        cdef float total, limit = floor
+        cdef float total, limit = max(guess, floor)
         # A few silent groups are a drop-out, not the floor.
         while True:
             total = self.kernels.sum_below(variance, count, limit, &found)
@@ -101,14 +120,14 @@ cdef class NoiseFloor:
             limit *= 4 if found == 0 else 2
         while found > before + count // 64 and found > 0:
             before = found
-            limit = QUIET_RATIO * max(total / found, floor)
+            limit = self.quiet_ratio * max(total / found, floor)
             total = self.kernels.sum_below(variance, count, limit, &found)
         return max(total / max(found, 1), floor)
 
     cdef void remove_dc(self, int segment) noexcept nogil:
         cdef int first = self.segment_start(segment), end = self.segment_start(segment + 1), group
         cdef int length = self.group_length, count = end - first
-        cdef float limit = QUIET_RATIO * self.own_noise[segment]
+        cdef float limit = self.quiet_ratio * self.own_noise[segment]
         cdef float *quiet = self.quiet
         cdef float *sum_i = self.group_sum.i
         cdef float *sum_q = self.group_sum.q
@@ -120,14 +139,10 @@ cdef class NoiseFloor:
         cdef float dc_i = self.kernels.dot(quiet + first, sum_i + first, count) / samples
         cdef float dc_q = self.kernels.dot(quiet + first, sum_q + first, count) / samples
 
-        # What is left is each group's energy above the floor, in units of the floor.
-        cdef float noise = self.segment_noise[segment], per_noise = 1 / noise
-        cdef float fixed = length * (dc_i * dc_i + dc_q * dc_q - noise)
+        cdef float dc_energy = length * (dc_i * dc_i + dc_q * dc_q)
         for group in range(first, end):
-            energy[group] = per_noise * (
-                energy[group] + fixed - 2 * (dc_i * sum_i[group] + dc_q * sum_q[group])
-            )
-        if dc_i * dc_i + dc_q * dc_q < NEGLIGIBLE_DC * noise:
+            energy[group] += dc_energy - 2 * (dc_i * sum_i[group] + dc_q * sum_q[group])
+        if dc_i * dc_i + dc_q * dc_q < NEGLIGIBLE_DC * self.segment_noise[segment]:
             return
         count = (self.front.count if end == self.groups else end * length) - first * length
         self.kernels.affine(self.front.x.i + first * length, count, 1, -dc_i)

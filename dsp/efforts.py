@@ -49,10 +49,10 @@ class Effort(NamedTuple):
 
 EFFORTS: dict[str, Effort] = {
     "fast": Effort(
-        burst_energy=110,
+        burst_energy=150,
         sweeps=1,
         mode_s=ModeSEffort(
-            preamble_floor=2.7,
+            preamble_floor=3.2,
             weak_hollows=0.03,
             passes=2,
             repair_depth=0,
@@ -62,24 +62,24 @@ EFFORTS: dict[str, Effort] = {
             relocates=False,
             tries_per_ms=3,
         ),
-        mode_ac=ModeACEffort(bracket_floor=3.0, lone_floor=1e9, leak=1, rounds=0, tries_per_ms=5),
+        mode_ac=ModeACEffort(bracket_floor=3.3, lone_floor=1e9, leak=1, rounds=0, tries_per_ms=5),
     ),
     "normal": Effort(
-        burst_energy=42,
+        burst_energy=55,
         sweeps=2,
         mode_s=ModeSEffort(
-            preamble_floor=1.7,
-            weak_hollows=0.11,
+            preamble_floor=1.9,
+            weak_hollows=0.08,
             passes=2,
             repair_depth=2,
-            blanking_purity=0.3,
+            blanking_purity=0.2,
             leak=0.17,
             retries=2,
             relocates=False,
             tries_per_ms=8,
         ),
         mode_ac=ModeACEffort(
-            bracket_floor=2.25, lone_floor=3.2, leak=0.24, rounds=2, tries_per_ms=15
+            bracket_floor=2.5, lone_floor=3.5, leak=0.24, rounds=2, tries_per_ms=15
         ),
     ),
     "max": Effort(

@@ -22,6 +22,8 @@ cdef const float STAY = 1.5  # By how many slots a new place must beat the old o
 
 cdef bint realign(const Kernels *kernels, Burst burst, Frame *frame, float level) noexcept nogil:
     """Moves the frame by whole chips and sets its length. False if it is best where it is."""
+    cdef const float *left = burst.left
+    cdef int places[CHIPS]
     cdef float size[CHIPS + 8]
     cdef float slot[CHIPS + 8]
     cdef float running[CHIPS + 8]
@@ -34,17 +36,23 @@ cdef bint realign(const Kernels *kernels, Burst burst, Frame *frame, float level
         (frame.centre - BEFORE * chip - centre_at(burst, point)) * burst.points_per_sample, 0, 2
     ) + 0.5
     for n in range(CHIPS):
-        size[n] = min(burst.left[point + <int>(start + n * step)], most)
+        places[n] = point + <int>(start + n * step)
+    for n in range(CHIPS):
+        size[n] = left[places[n]]
+    for n in range(CHIPS):
+        size[n] = min(size[n], most)
 
     cdef float usual = kernels.sum(&size[BEFORE], 4 * DATA_CHIP) / (2 * DATA_CHIP)
     cdef float silent = min(<float>1.77 * burst.noise_amplitude, <float>0.8 * usual)
     cdef float threshold = max(<float>0.7 * usual, <float>0.5 * (usual + silent))
     cdef float gain = 1 / (usual - threshold + <float>1e-20), pair
     cdef float steep = clamp(usual / (2 * silent), 1, 4)  # A strong frame is never silent by chance.
+    cdef float steep_offset = steep - 1
     for n in range(CHIPS - 1):
         pair = (size[n] + size[n + 1] - threshold) * gain
         # Two pulses in one slot may be interference, or the slots may be off by a chip.
-        slot[n] = clamp(min(pair, steep * pair + steep - 1, <float>1.5 - <float>0.5 * pair), -7, 1)
+        pair = min(pair, steep * pair + steep_offset)
+        slot[n] = clamp(min(pair, <float>1.5 - <float>0.5 * pair), -7, 1)
     running[0] = running[1] = slot[CHIPS - 1] = slot[CHIPS] = slot[CHIPS + 1] = 0
     for n in range(CHIPS - 1):
         running[n + 2] = running[n] + slot[n]
@@ -73,9 +81,8 @@ cdef bint realign(const Kernels *kernels, Burst burst, Frame *frame, float level
             here = scores[BEFORE]
         top = kernels.maximum(&scores[first], BEFORE + LATEST_START - first)
         if top > best and top > 0.3 * bits:
-            best, best_bits, best_start = top, bits, first
-            while scores[best_start] != top:
-                best_start += 1
+            best, best_bits = top, bits
+            best_start = first + kernels.find(&scores[first], BEFORE + LATEST_START - first, top)
     if best < here + STAY or best == 0:
         return False
     frame.centre += (best_start - BEFORE) * chip

@@ -35,6 +35,7 @@ cdef class ModeSSearch:
     cdef float weak_hollows
     cdef float blanking_purity
     cdef float leak
+    cdef float data_floor
     cdef bint relocates
     cdef int retries
 

@@ -25,14 +25,13 @@ from dsp.vector._dispatch cimport chosen_kernels, nearest
 cdef double[4] PULSES_US = [0, 1, 3.5, 4.5]
 cdef double[6] GAPS_US = [2, 2.5, 5.5, 6, 6.5, 7]
 cdef const float NOISE_MEAN = 0.886  # Of the trace, in noise amplitudes.
-cdef const float DATA_FLOOR = 1.12  # Mean of the trace after a preamble, in noise amplitudes.
 # Preamble levels, in noise amplitudes.
-cdef const float FAINT = 3.2  # Below this, a preamble is only a hint of where to look.
+cdef const float FAINT = 2.9  # Below this, a preamble is only a hint of where to look.
 cdef const float LEAST_ENVELOPE = 2.6  # Below this, a frame needs its carrier line.
 cdef const double SAME_FRAME_US = 0.35
 cdef const double PLATEAU_US = 48
 cdef const double PLATEAU_BLOCK_US = 3
-cdef const float PLATEAU_FLOOR = 1.7  # Mean of the trace, in noise amplitudes.
+cdef const float PLATEAU_MARGIN = 1.5  # With no preamble to go by, data must be this much stronger.
 cdef const double FRAMES_PER_US = 0.04
 
 
@@ -54,6 +53,8 @@ cdef class ModeSSearch:
         self.weak_hollows = effort.weak_hollows
         self.leak = effort.leak
         self.relocates = effort.relocates
+        # The mean of the trace over the data of the weakest frame wanted, less a margin.
+        self.data_floor = 0.8 + 0.27 * effort.preamble_floor
         self.retries = effort.retries
         cdef int n
         for n in range(4):
@@ -131,7 +132,7 @@ cdef class ModeSSearch:
         cdef int half = (<int>(64 * self.burst.points_per_us) - ahead) // 16 * 8
         cdef const float *left = self.burst.left + point + ahead
         cdef float least = half * max(
-            DATA_FLOOR * self.burst.noise_amplitude, <float>0.5 * self.burst.floors[point + ahead + half]
+            self.data_floor * self.burst.noise_amplitude, <float>0.5 * self.burst.floors[point + ahead + half]
         )
         cdef float later = self.kernels.sum(left + half, half)
         if later < least:
@@ -200,7 +201,7 @@ cdef class ModeSSearch:
         """Strong data that is still left had nothing like a preamble in it."""
         cdef int block = <int>(PLATEAU_BLOCK_US * self.burst.points_per_us), point = 0, run = 0
         cdef int needed = <int>(PLATEAU_US / PLATEAU_BLOCK_US)
-        cdef float floor = PLATEAU_FLOOR * self.burst.noise_amplitude
+        cdef float floor = PLATEAU_MARGIN * self.data_floor * self.burst.noise_amplitude
         while point + block <= self.burst.points:
             # One look at the far end rules out most stretches.
             if run == 0 and not self.is_loud(point + (needed - 1) * block, block, floor):

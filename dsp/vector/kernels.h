@@ -1,7 +1,8 @@
 /* The vector kernels: one source (kernels_body.h), compiled once for each instruction set.
  *
  * Every build does the same single-precision operations in the same order, so all give the same
- * bits. Kernels work in whole vectors of 8: buffers need 8 spare floats past any count. */
+ * bits. Kernels work in whole vectors of 8: they may read 16 floats past a count,
+ * and write 7. */
 #ifndef DEGARBLE_KERNELS_H
 #define DEGARBLE_KERNELS_H
 

@@ -90,11 +90,11 @@ static void accumulate(float *restrict out, const float *restrict x, int count, 
 }
 
 static float sum(const float *x, int count) {
-    f8 total = splat(0);
-    int n = 0;
-    for (; n + 8 <= count; n += 8) total += load(x + n);
-    if (n < count) total += first_lanes(load(x + n), count - n);
-    return sum_lanes(total);
+    f8 even = splat(0), odd = splat(0);
+    const float *end = x + (count & ~15);
+    for (; x < end; x += 16) even += load(x), odd += load(x + 8);
+    count &= 15;
+    return sum_lanes((even + first_lanes(load(x), count)) + (odd + first_lanes(load(x + 8), count - 8)));
 }
 
 static float dot(const float *a, const float *b, int count) {
@@ -109,11 +109,12 @@ static float dot(const float *a, const float *b, int count) {
 }
 
 static float maximum_of(const float *x, int count) {
-    f8 best = splat(0);
-    int n = 0;
-    for (; n + 8 <= count; n += 8) best = maximum(best, load(x + n));
-    if (n < count) best = maximum(best, first_lanes(load(x + n), count - n));
-    return largest_lane(best);
+    f8 even = splat(0), odd = splat(0);
+    const float *end = x + (count & ~15);
+    for (; x < end; x += 16) even = maximum(even, load(x)), odd = maximum(odd, load(x + 8));
+    count &= 15;
+    even = maximum(even, first_lanes(load(x), count));
+    return largest_lane(maximum(even, maximum(odd, first_lanes(load(x + 8), count - 8))));
 }
 
 static float sum_below(const float *x, int count, float limit, int *found) {
