@@ -5,6 +5,7 @@ from dsp.vector._dispatch cimport Iq, Kernels
 
 
 cdef enum:
+    BIAS = 4096  # Added to a position, so that one before the chunk truncates like any other.
     MOST_CHANGES = 8192
     SHADOW_POINTS = 16
 
@@ -28,7 +29,7 @@ cdef class Burst:
     cdef Noise noise
     cdef float noise_amplitude
 
-    # The pulse trace, at 4 to 8 points a microsecond: as heard, and what is left.
+    # The pulse trace, at 4 to 10 points a microsecond: as heard, and what is left.
     cdef float *heard
     cdef float *left
     cdef float *floors  # Below this, what is left may be only the error of a cancellation.
@@ -65,7 +66,8 @@ cdef class Burst:
 
 cdef inline int point_at(Burst burst, double centre) noexcept nogil:
     """The trace point nearest to a position in samples; the pad's edge if it lies beyond."""
-    cdef int point = <int>((centre - burst.first_centre) * burst.points_per_sample + 4096.5) - 4096
+    cdef double exact = (centre - burst.first_centre) * burst.points_per_sample
+    cdef int point = <int>(exact + BIAS + 0.5) - BIAS
     return min(max(point, -burst.pad_points), burst.points)
 
 

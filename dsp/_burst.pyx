@@ -13,7 +13,6 @@ from dsp._noise cimport Span
 from dsp._shapes cimport Shapes
 from dsp.vector._dispatch cimport Iq, advanced, chosen_kernels, clamp, nearest
 
-cdef const double LEAST_POINTS_PER_US = 4
 cdef const double TAIL_US = 3
 cdef const double PAD_US = 150  # A long frame that starts at the burst's end reads zeros.
 
@@ -25,7 +24,7 @@ cdef class Burst:
         self.memory = Memory()
         self.shapes = shapes
         self.samples_per_us = shapes.samples_per_us
-        self.stride = <int>(self.samples_per_us / LEAST_POINTS_PER_US)
+        self.stride = 0 if self.samples_per_us < 4 else max(<int>(self.samples_per_us / 5), 1)
         self.points_per_sample = 1.0 / self.stride if self.stride else 2
         self.points_per_us = self.points_per_sample * self.samples_per_us
         self.summed_length = nearest(0.45 * self.samples_per_us)
@@ -73,7 +72,7 @@ cdef class Burst:
             self.change_count += 1
 
     cdef void raise_floor(self, double first, double end, float level) noexcept nogil:
-        """Real pulses have tails and echoes that no model holds, so this reaches a little beyond."""
+        """Real pulses have tails and echoes that no model holds, so this reaches beyond them."""
         cdef int tail = <int>(TAIL_US * self.points_per_us)
         cdef int point = max(point_at(self, first) - tail, 0), last = point_at(self, end) + tail
         self.kernels.raise_to(self.floors + point, last - point, level)

@@ -2,34 +2,26 @@
 
 cimport cython
 from cpython.buffer cimport PyBUF_SIMPLE, PyBuffer_Release, PyObject_GetBuffer
-from libc.math cimport fabsf, log10f
+from libc.math cimport log10f
 from libc.stdlib cimport malloc
 
-from dsp._batch cimport MODE_S
-from dsp._burst cimport Burst, point_at
-from dsp._findings cimport Finding, Findings, describe_mode_ac, describe_mode_s, doubtful_bits
+from dsp._batch cimport MODE_AC, MODE_S
+from dsp._burst cimport Burst
+from dsp._findings cimport Finding, Findings, describe_mode_s
 from dsp._front_end cimport FrontEnd
 from dsp._noise cimport NoiseFloor, Span
 from dsp._shapes cimport Shapes, pulse_width_us
-from dsp.mode_ac._fit cimport SPI_STEP, Bracket
-from dsp.mode_ac._garble cimport MOST_GARBLERS
-from dsp.mode_ac._search cimport FoundBracket, ModeACSearch
+from dsp.mode_ac._declaration cimport Declaration, declare
+from dsp.mode_ac._fit cimport Bracket
+from dsp.mode_ac._search cimport ModeACSearch
 from dsp.mode_s._addresses cimport RosterView, copy_roster
-from dsp.mode_s._demodulator cimport Frame
+from dsp.mode_s._demodulator cimport Frame, phase_of
 from dsp.mode_s._repair cimport DECODED, SoftFrame
-from dsp.mode_s._search cimport MOST_NEAR, FoundFrame, ModeSSearch
-from dsp.vector._dispatch cimport PHASES
+from dsp.mode_s._search cimport ModeSSearch
 
-cdef const int MOST_DOUBTFUL_BITS = 6  # A code with more is seldom right, or even real.
-cdef const float CARVED_FLANK = 0.7
-cdef const float FLANK_PER_DOUBT = 0.04
 cdef const double SNR_BANDWIDTH_HZ = 2.4e6
 # Two chunks may time a reply at their seam differently. Both report it, and the ledger keeps one.
 cdef const double SEAM_US = 0.5
-# ATC-65 4.1 asks an echo to agree in azimuth. With one antenna, these stand in.
-cdef const double ECHO_TOLERANCE_US = 0.2
-cdef const float ECHO_LEVEL_RATIO = 1.33
-cdef const float ECHO_CARRIER_STEPS = 3
 
 
 @cython.final
@@ -157,7 +149,7 @@ cdef class ChunkDecoder:
             frame = &self.mode_s.found[n].frame
             finding = self.report(
                 frame.centre - 0.25 * self.burst.samples_per_us,
-                frame.amplitude / self.shapes.chip_norm[<int>((frame.centre + 4096) * PHASES) % PHASES],
+                frame.amplitude / self.shapes.chip_norm[phase_of(frame)],
                 frame.carrier_turns * self.rate_hz,
             )
             if finding == NULL:
@@ -176,53 +168,20 @@ cdef class ChunkDecoder:
     cdef void report_mode_ac(self) noexcept nogil:
         cdef Bracket *reply
         cdef Finding *finding
-        cdef int n, doubtful
+        cdef Declaration declared
+        cdef int n
         for n in range(self.mode_ac.count):
             reply = &self.mode_ac.found[n].reply
-            if not self.mode_ac.found[n].alive or self.has_twin(reply, -1):
+            if not self.mode_ac.found[n].alive:
                 continue
-            if doubtful_bits(reply) > MOST_DOUBTFUL_BITS:
-                continue
-            self.mode_ac.fit.allow_for_strays(reply)
-            doubtful = doubtful_bits(reply)
-            if doubtful > MOST_DOUBTFUL_BITS + 2 or self.is_carved(reply, doubtful):
+            if not declare(self.mode_ac, self.mode_s, reply, &declared):
                 continue
             finding = self.report(
                 reply.centre - 0.5 * pulse_width_us(reply.width) * self.burst.samples_per_us,
                 reply.level, reply.carrier_hz,
             )
             if finding != NULL:
-                describe_mode_ac(&finding.reply, reply)
-                finding.reply.military_ident = self.has_twin(reply, 1)
-                finding.reply.spi |= finding.reply.military_ident
-
-    cdef bint is_carved(self, const Bracket *reply, int doubtful) noexcept nogil:
-        """Cancelling can cut pulses out of a signal that had none, as it was heard."""
-        cdef FoundFrame *frames[MOST_NEAR]
-        cdef int point = point_at(self.burst, reply.centre), n
-        cdef float flanks = self.mode_ac.fit.flank_ratio(self.burst.heard, point, reply.size[0])
-        if flanks < CARVED_FLANK - FLANK_PER_DOUBT * doubtful:
-            return False
-        for n in range(
-            self.mode_s.overlapping(reply.centre, reply.centre + SPI_STEP * reply.spacing, frames)
-        ):
-            if frames[n].frame.verdict.outcome == DECODED:
-                return False
-        return True
-
-    cdef bint has_twin(self, const Bracket *reply, int side) noexcept nogil:
-        """Military identification repeats the reply with its F1 in the SPI slot (ATC-65 2.1)."""
-        cdef double centre = reply.centre + side * SPI_STEP * self.mode_ac.fit.nominal_spacing
-        cdef FoundBracket *others[4 * MOST_GARBLERS]
-        cdef const Bracket *other
-        cdef int n
-        for n in range(
-            self.mode_ac.near(centre, ECHO_TOLERANCE_US * self.burst.samples_per_us, others)
-        ):
-            other = &others[n].reply
-            if (
-                max(other.level, reply.level) < ECHO_LEVEL_RATIO * min(other.level, reply.level)
-                and fabsf(other.carrier - reply.carrier) < ECHO_CARRIER_STEPS
-            ):
-                return True
-        return False
+                finding.reply.kind, finding.reply.code = MODE_AC, declared.code
+                finding.reply.low_confidence_code = declared.low_confidence
+                finding.reply.spi, finding.reply.x_pulse = declared.spi, declared.x_pulse
+                finding.reply.military_ident = declared.military_ident

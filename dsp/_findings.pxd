@@ -1,5 +1,4 @@
 from dsp._batch cimport Reply
-from dsp.mode_ac._fit cimport Bracket
 from dsp.mode_s._repair cimport SoftFrame, Verdict
 
 
@@ -21,6 +20,6 @@ cdef class Findings:
     cdef Finding *insert(self, double t_s) noexcept nogil
 
 
-cdef void describe_mode_s(Reply *reply, const SoftFrame *frame, const Verdict *verdict) noexcept nogil
-cdef void describe_mode_ac(Reply *reply, const Bracket *bracket) noexcept nogil
-cdef int doubtful_bits(const Bracket *bracket) noexcept nogil
+cdef void describe_mode_s(
+    Reply *reply, const SoftFrame *frame, const Verdict *verdict
+) noexcept nogil

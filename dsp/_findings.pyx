@@ -6,22 +6,14 @@ from libc.stdint cimport uint8_t, uint64_t
 from libc.stdlib cimport free, realloc
 from libc.string cimport memmove, memset
 
-from dsp._batch cimport MODE_AC, MODE_S, Reply
-from dsp.mode_ac._fit cimport SLOTS, SPI, X_SLOT, Bracket, has_pulse
+from dsp._batch cimport MODE_S, Reply
 from dsp.mode_s._repair cimport SoftFrame, Verdict
 
 
 cdef extern from *:
     int popcount "__builtin_popcountll"(unsigned long long) nogil
 
-# A bit is of high confidence when its odds are better than e to this power.
-cdef const float MODE_S_CONFIDENT = 4.6
-cdef const float MODE_AC_CONFIDENT = 4.6
-cdef const float DOUBT_SPREADS = 0.8
-# Where each slot's pulse goes in the octal code ABCD.
-cdef int[SLOTS] CODE_BITS = [
-    0, 0o10, 0o1000, 0o20, 0o2000, 0o40, 0o4000, 0, 0o100, 0o1, 0o200, 0o2, 0o400, 0o4, 0, 0
-]
+cdef const float CONFIDENT = 4.6  # Log odds; 100 to 1.
 
 
 @cython.final
@@ -70,32 +62,6 @@ cdef void describe_mode_s(
     for index in range(reply.byte_count):
         doubtful = 0
         for bit in range(8):
-            doubtful += doubtful + (fabsf(frame.llr[8 * index + bit]) < MODE_S_CONFIDENT)
+            doubtful += doubtful + (fabsf(frame.llr[8 * index + bit]) < CONFIDENT)
         reply.payload[index] = byte_of(verdict.bits.word, index)
         reply.low_confidence[index] = doubtful | byte_of(verdict.flips.word, index)
-
-
-cdef inline int doubtful_code(const Bracket *bracket, float confident) noexcept nogil:
-    cdef int slot, mask = 0
-    cdef float odds
-    for slot in range(SLOTS):
-        odds = bracket.gain[slot] * bracket.trust[slot]
-        odds = odds if has_pulse(bracket, slot) else -odds
-        mask |= CODE_BITS[slot] & -<int>(odds < confident)
-    return mask
-
-
-cdef int doubtful_bits(const Bracket *bracket) noexcept nogil:
-    return popcount(doubtful_code(bracket, MODE_AC_CONFIDENT))
-
-
-cdef void describe_mode_ac(Reply *reply, const Bracket *bracket) noexcept nogil:
-    cdef int slot, code = 0
-    for slot in range(SLOTS):
-        code |= CODE_BITS[slot] & -<int>has_pulse(bracket, slot)
-    reply.kind, reply.code = MODE_AC, code
-    # Doubt in some slots is the mark of interference, which can also hide in the others.
-    reply.low_confidence_code = doubtful_code(
-        bracket, MODE_AC_CONFIDENT + DOUBT_SPREADS * min(doubtful_bits(bracket), 3)
-    )
-    reply.spi, reply.x_pulse = has_pulse(bracket, SPI), has_pulse(bracket, X_SLOT)

@@ -43,4 +43,5 @@ cdef class NoiseFloor:
     cdef float quiet_variance(self, int first, int count, float floor, float guess) noexcept nogil
     cdef void remove_dc(self, int segment) noexcept nogil
     cdef void measure_colour(self) noexcept nogil
+    cdef float noise_at(self, int group) noexcept nogil
     cdef void find_bursts(self, float least_energy) noexcept nogil

@@ -153,20 +153,27 @@ cdef class NoiseFloor:
         cdef float i[8]
         cdef float q[8]
         cdef int length = self.group_length, stride = max(self.groups // COLOUR_GROUPS, 1)
-        cdef int group = 0, used = 0
-        cdef float total = 0
+        cdef float gains[2 * COLOUR_GROUPS + 16]
+        cdef int group = 0, count = 0, found = 0, _
         while group < self.groups:
             if self.quiet[group]:
                 self.kernels.correlate_train(
                     self.front.x, &self.shapes.chip, (group + 0.125) * length, 0.1 * length, 8,
                     planes(i, q),
                 )
-                total += (self.kernels.dot(i, i, 8) + self.kernels.dot(q, q, 8)) / (
-                    self.segment_noise[group * self.segments // self.groups]
+                gains[count] = (self.kernels.dot(i, i, 8) + self.kernels.dot(q, q, 8)) / (
+                    8 * self.noise_at(group)
                 )
-                used += 8
+                count += 1
             group += stride
-        self.colour = clamp(total / max(used, 1), 1, 16)
+        # At high rates, weak replies hide in groups that seem quiet. They stand out here.
+        cdef float mean = INFINITY
+        for _ in range(4):
+            mean = self.kernels.sum_below(gains, count, 2 * mean, &found) / max(found, 1)
+        self.colour = clamp(1.02 * mean, 1, 16)
+
+    cdef float noise_at(self, int group) noexcept nogil:
+        return self.segment_noise[min(group, self.groups - 1) * self.segments // self.groups]
 
     cdef void find_bursts(self, float least_energy) noexcept nogil:
         """Spans where a window holds `least_energy` noise densities more than noise alone."""
@@ -183,7 +190,7 @@ cdef class NoiseFloor:
             first = 32 * step
             if self.kernels.maximum(windows + first, min(32, self.groups - first)) < threshold:
                 continue
-            noise = self.segment_noise[min(first + 16, self.groups - 1) * self.segments // self.groups]
+            noise = self.noise_at(first + 16)
             for group in range(first, min(first + 32, self.groups)):
                 if windows[group] < threshold:
                     continue

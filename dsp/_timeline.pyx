@@ -10,7 +10,8 @@ cdef class Timeline:
     def __init__(self, int most_items, double most_samples, double bucket_samples):
         self.memory = Memory()
         self.buckets_per_sample = 1 / bucket_samples
-        self.latest = <int *>self.memory.zeros(<int>(most_samples / bucket_samples + 2) * sizeof(int))
+        cdef int most_buckets = <int>(most_samples / bucket_samples) + 2
+        self.latest = <int *>self.memory.zeros(most_buckets * sizeof(int))
         self.earlier = <int *>self.memory.zeros(most_items * sizeof(int))
 
     cdef void open(self, int first, int end) noexcept nogil:

@@ -123,7 +123,7 @@ cdef class PulseFit:
             out[n] = i[n] * i[n] + q[n] * q[n]
 
     cdef void refine(self, Bracket *reply, const float *weights, bint shape_too) noexcept nogil:
-        """One Newton step on the energy that the weighted pulses capture, with the reply restored."""
+        """One Newton step on the energy that the weighted pulses capture. Restore it first."""
         cdef int positions[SLOTS]
         cdef float weight[SLOTS]
         cdef float along[SLOTS]
@@ -288,7 +288,8 @@ cdef class PulseFit:
         fill_weights(reply, weights)
         weights[SPI] = 0
         for slot in range(SLOTS):
-            i[slot], q[slot] = weights[slot] * reply.seen_i[slot], weights[slot] * reply.seen_q[slot]
+            i[slot] = weights[slot] * reply.seen_i[slot]
+            q[slot] = weights[slot] * reply.seen_q[slot]
             sizes[slot] = sqrtf(i[slot] * i[slot] + q[slot] * q[slot])
         pulses = self.kernels.sum(weights, SLOTS)
         reply.coherent = False

@@ -10,10 +10,10 @@ from libc.math cimport INFINITY, fabs
 from libc.stdlib cimport abs
 from libc.string cimport memset
 
-from dsp._burst cimport Burst
+from dsp._burst cimport BIAS, Burst
 from dsp.mode_ac._fit cimport F1, F2, SLOTS, SPI, SPI_STEP, Bracket, step_of
 from dsp.vector._dispatch cimport (
-    PHASE_BITS, PHASES, SHARERS, Kernels, SharedSlots, nearest, planes
+    PHASE_BITS, PHASES, SHARERS, Iq, Kernels, SharedSlots, cross, inner, nearest, planes
 )
 
 cdef const float LEVEL_SPREAD = 0.02  # Twice the variance of pulse amplitude within a reply.
@@ -54,7 +54,7 @@ cdef bint assign_pulses(
     cdef Garbler garblers[MOST_GARBLERS]
     cdef int partner[SHARERS][SLOTS]
     cdef float noise[SLOTS]
-    cdef int count = sort_garblers(burst, reply, others, other_count, garblers), slot, n
+    cdef int count = sort_garblers(burst, reply, others, other_count, garblers), slot
     for slot in range(SLOTS):
         noise[slot] = reply.noise
     kernels.correlate_pulses(
@@ -79,7 +79,8 @@ cdef bint assign_pulses(
         reply.seen_i[slot], reply.seen_q[slot] = shared.seen[0][0][slot], shared.seen[0][1][slot]
         reply.own_i[slot], reply.own_q[slot] = shared.pulses[0][0][slot], shared.pulses[0][1][slot]
         reply.gain[slot] = shared.advantage[slot] / noise[slot] - PRIOR[slot]
-        miss_i, miss_q = reply.seen_i[slot] - reply.own_i[slot], reply.seen_q[slot] - reply.own_q[slot]
+        miss_i = reply.seen_i[slot] - reply.own_i[slot]
+        miss_q = reply.seen_q[slot] - reply.own_q[slot]
         held = shared.held[0][slot] if shared.advantage[slot] > 0 else 1
         reply.mismatch[slot] = (1 - held) / held * (miss_i * miss_i + miss_q * miss_q)
     if least_evidence > -INFINITY and evidence(kernels, reply, False) < least_evidence:
@@ -192,20 +193,16 @@ cdef void overlap_of(
     It hardly changes along the replies, so it is taken once, in the middle of what they share.
     """
     cdef double step = 0.5 * (F2 + shift)
-    cdef int here = <int>((a.centre + 4096 + step * a.spacing) * PHASES)
-    cdef int there = <int>((b.centre + 4096 + (step - shift) * b.spacing) * PHASES)
+    cdef int here = <int>((a.centre + BIAS + step * a.spacing) * PHASES)
+    cdef int there = <int>((b.centre + BIAS + (step - shift) * b.spacing) * PHASES)
     cdef int taps = a.shape.taps, offset = (there >> PHASE_BITS) - (here >> PHASE_BITS)
     cdef int count = max(taps - abs(offset), 0)
     cdef int row_a = (here & PHASES - 1) * taps + (max(offset, 0) if count else 0)
     cdef int row_b = (there & PHASES - 1) * taps + (max(-offset, 0) if count else 0)
-    overlap[0] = (
-        kernels.dot(a.shape.i + row_a, b.shape.i + row_b, count)
-        + kernels.dot(a.shape.q + row_a, b.shape.q + row_b, count)
-    )
-    overlap[1] = (
-        kernels.dot(a.shape.i + row_a, b.shape.q + row_b, count)
-        - kernels.dot(a.shape.q + row_a, b.shape.i + row_b, count)
-    )
+    cdef Iq pulse_a = planes(a.shape.i + row_a, a.shape.q + row_a)
+    cdef Iq pulse_b = planes(b.shape.i + row_b, b.shape.q + row_b)
+    overlap[0] = inner(kernels, pulse_b, pulse_a, count)
+    overlap[1] = cross(kernels, pulse_b, pulse_a, count)
 
 
 cdef void redraw_garblers(

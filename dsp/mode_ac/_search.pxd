@@ -5,6 +5,9 @@ from dsp._timeline cimport Timeline
 from dsp.mode_ac._fit cimport Bracket, PulseFit
 from dsp.vector._dispatch cimport Kernels
 
+cdef enum:
+    MOST_NEAR_REPLIES = 32
+
 
 cdef struct FoundBracket:
     Bracket reply

@@ -97,7 +97,7 @@ cdef class ModeACSearch:
 
     cdef void catch_up(self, bint by_others) noexcept nogil:
         cdef Change change
-        cdef FoundBracket *touched[4 * MOST_GARBLERS]
+        cdef FoundBracket *touched[MOST_NEAR_REPLIES]
         cdef double span = F2 * self.fit.nominal_spacing
         cdef int n
         while self.changes_seen < self.burst.change_count:
@@ -184,7 +184,7 @@ cdef class ModeACSearch:
         if not self.is_promising(point, size):
             return
 
-        cdef FoundBracket *group[4 * MOST_GARBLERS + 1]
+        cdef FoundBracket *group[MOST_NEAR_REPLIES + 1]
         cdef FoundBracket *found = &self.found[self.count]
         cdef Bracket *reply = &found.reply
         reply.centre = self.burst.peak_centre(
@@ -193,8 +193,9 @@ cdef class ModeACSearch:
         cdef int count = self.neighbours(found, group)
         if count >= (MOST_GARBLERS if self.rounds else 1):
             return
+        cdef double same = SAME_REPLY_US * self.burst.samples_per_us
         for n in range(count):
-            if fabs(group[n].reply.centre - reply.centre) < SAME_REPLY_US * self.burst.samples_per_us:
+            if fabs(group[n].reply.centre - reply.centre) < same:
                 return
         if not self.picker.may_try(point, 1 + self.rounds // 2):
             return
@@ -240,7 +241,9 @@ cdef class ModeACSearch:
         cdef int n
         for n in range(count):
             garblers[n] = &group[n].reply
-        if not assign_pulses(self.kernels, self.burst, reply, garblers, count, LEAST_FIRST_EVIDENCE):
+        if not assign_pulses(
+            self.kernels, self.burst, reply, garblers, count, LEAST_FIRST_EVIDENCE
+        ):
             return False
         self.fit.add(reply, -1)
         self.fit.measure_trust(reply)
@@ -273,17 +276,18 @@ cdef class ModeACSearch:
         self.log_change(group, involved + 1)
 
     cdef int near(self, double centre, double reach, FoundBracket **out) noexcept nogil:
-        """The live replies that start within `reach`. `out` needs room for 4 * MOST_GARBLERS."""
-        cdef int items[16 * MOST_GARBLERS]
+        """The live replies that start within `reach`."""
+        cdef int items[4 * MOST_NEAR_REPLIES]
         cdef int count = 0, n
         cdef FoundBracket *other
+        cdef double far = reach + self.burst.samples_per_us  # Fitting moves a reply a little.
         for n in range(
-            self.timeline.between(centre - reach - 8, centre + reach + 8, items, 16 * MOST_GARBLERS)
+            self.timeline.between(centre - far, centre + far, items, 4 * MOST_NEAR_REPLIES)
         ):
             other = &self.found[items[n]]
             if other.alive and fabs(other.reply.centre - centre) < reach:
                 out[count] = other
-                count += count < 4 * MOST_GARBLERS - 1
+                count += count < MOST_NEAR_REPLIES - 1
         return count
 
     cdef int neighbours(self, const FoundBracket *found, FoundBracket **out) noexcept nogil:
@@ -305,7 +309,7 @@ cdef class ModeACSearch:
 
     cdef bint settle(self, FoundBracket *found) noexcept nogil:
         """Fits one reply with the others subtracted, and subtracts it. True if its code changed."""
-        cdef FoundBracket *others[4 * MOST_GARBLERS]
+        cdef FoundBracket *others[MOST_NEAR_REPLIES]
         cdef Bracket *garblers[MOST_GARBLERS]
         cdef Bracket *reply = &found.reply
         cdef int count = self.neighbours(found, others), n, before = pulse_mask(reply)
@@ -347,7 +351,7 @@ cdef class ModeACSearch:
 
     cdef void review(self) noexcept nogil:
         """With nothing more to find, whatever is left over counts against the replies near it."""
-        cdef FoundBracket *group[4 * MOST_GARBLERS + 1]
+        cdef FoundBracket *group[MOST_NEAR_REPLIES + 1]
         cdef FoundBracket *found
         cdef int n, count, other
         for n in range(self.count):

@@ -11,8 +11,10 @@ from libc.string cimport memset
 
 from dsp._burst cimport Burst, point_at
 from dsp._memory cimport Memory
-from dsp.mode_s._demodulator cimport PREAMBLE_SLOTS, SLOT_ROOM, Demodulator, Frame, slot_count
-from dsp.vector._dispatch cimport PHASES, Iq, advanced, chosen_kernels
+from dsp.mode_s._demodulator cimport (
+    PREAMBLE_SLOTS, SLOT_ROOM, Demodulator, Frame, phase_of, slot_count
+)
+from dsp.vector._dispatch cimport Iq, advanced, chosen_kernels, cross, inner
 
 cdef enum:
     TAPS = 5
@@ -20,7 +22,7 @@ cdef enum:
 cdef const float RIDGE = 2e-3
 cdef const double DRIFT_BLOCK_US = 16
 cdef const float DRIFT_VARIANCE = 0.005  # Of the complex gain: droop and chirp along a frame.
-cdef const float DRIFT_ENERGY = 100  # In noise densities; a weaker frame's drift is under the noise.
+cdef const float DRIFT_ENERGY = 100  # In noise densities; weaker frames' drift is under the noise.
 
 
 @cython.final
@@ -102,15 +104,9 @@ cdef class Canceller:
             count = self.demodulator.length - first
             count = block if count > 3 * block // 2 else count
             heard, drawn = advanced(self.demodulator.baseband, first), advanced(out, first)
-            energy = <float>1e-20 + (
-                self.kernels.dot(drawn.i, drawn.i, count) + self.kernels.dot(drawn.q, drawn.q, count)
-            )
-            along = 1 - belief + belief / energy * (
-                self.kernels.dot(heard.i, drawn.i, count) + self.kernels.dot(heard.q, drawn.q, count)
-            )
-            across = belief / energy * (
-                self.kernels.dot(heard.q, drawn.i, count) - self.kernels.dot(heard.i, drawn.q, count)
-            )
+            energy = inner(self.kernels, drawn, drawn, count) + <float>1e-20
+            along = 1 - belief + belief / energy * inner(self.kernels, heard, drawn, count)
+            across = belief / energy * cross(self.kernels, heard, drawn, count)
             for n in range(count):
                 i = drawn.i[n]
                 drawn.i[n] = i * along - drawn.q[n] * across
@@ -129,7 +125,7 @@ cdef class Canceller:
         cdef float drawn_i[2][SLOT_ROOM]
         cdef float drawn_q[2][SLOT_ROOM]
         cdef int slots = slot_count(frame), chips = 2 * slots, n, half
-        cdef int phase = <int>((frame.centre + 4096) * PHASES + 0.5) % PHASES
+        cdef int phase = phase_of(frame)
         cdef float spill = self.shapes.chip_overlap[phase][1], gain
         fill_occupancy(self.burst, frame, on[0], on[1])
         self.demodulator.measure_chips(frame)

@@ -74,7 +74,8 @@ cdef void solve_basis(
     cdef int32_t a, b, c, d
     for nibble in range(6):
         position = bit_count + 4 * nibble
-        a, b, c, d = columns[position], columns[position + 1], columns[position + 2], columns[position + 3]
+        a, b = columns[position], columns[position + 1]
+        c, d = columns[position + 2], columns[position + 3]
         for lower in range(16):
             basis.transform[nibble][lower] = (
                 a & -(lower & 1) ^ b & -(lower >> 1 & 1) ^ c & -(lower >> 2 & 1) ^ d & -(lower >> 3)

@@ -1,8 +1,8 @@
-from dsp._burst cimport Burst
+from dsp._burst cimport BIAS, Burst
 from dsp._memory cimport Memory
 from dsp._shapes cimport Shapes
 from dsp.mode_s._repair cimport SoftFrame, Verdict
-from dsp.vector._dispatch cimport Iq, Kernels
+from dsp.vector._dispatch cimport PHASES, Iq, Kernels
 
 # A slot is one microsecond: an early chip and a late one.
 cdef enum:
@@ -52,7 +52,7 @@ cdef class Demodulator:
 
     cdef void derotate(self, const Frame *frame) noexcept nogil
     cdef void measure_chips(self, const Frame *frame) noexcept nogil
-    cdef double rough_carrier(self, const Frame *frame) noexcept nogil
+    cdef double rough_carrier(self, const Frame *frame, float spreads) noexcept nogil
     cdef float find_carrier(self, Frame *frame, float level) noexcept nogil
     cdef void project(self, Frame *frame, bint guided) noexcept nogil
     cdef void take_envelope(self, const Frame *frame) noexcept nogil
@@ -63,3 +63,7 @@ cdef class Demodulator:
 
 cdef inline int slot_count(const Frame *frame) noexcept nogil:
     return PREAMBLE_SLOTS + frame.soft.bit_count
+
+
+cdef inline int phase_of(const Frame *frame) noexcept nogil:
+    return <int>((frame.centre + BIAS) * PHASES + 0.5) % PHASES

@@ -12,10 +12,10 @@ where the spill is large at 2 and 2.4 MS/s. A two-state sequence detector undoes
 cimport cython
 from libc.math cimport M_PI, atan2f, fabsf, sqrtf
 
-from dsp._burst cimport Burst
+from dsp._burst cimport BIAS, Burst
 from dsp._memory cimport Memory
 from dsp.mode_s._codewords cimport LONG_BITS, SHORT_BITS
-from dsp.vector._dispatch cimport PHASES, Iq, advanced, chosen_kernels, clamp, planes
+from dsp.vector._dispatch cimport Iq, advanced, chosen_kernels, clamp, cross, inner, planes
 
 cdef const float MODEL_ERROR = 0.015  # Of the pulse energy; the receiver's filter is only guessed.
 cdef const float MEASURED_SHAPE_CLARITY = 12  # Above this, swing and spill are fitted.
@@ -38,7 +38,7 @@ cdef class Demodulator:
 
     cdef void derotate(self, const Frame *frame) noexcept nogil:
         cdef int edge = self.shapes.chip.taps // 2 + GUARD_SAMPLES
-        self.first = <int>(frame.centre + 4096) - 4096 - edge
+        self.first = <int>(frame.centre + BIAS) - BIAS - edge
         self.length = <int>(slot_count(frame) * self.burst.samples_per_us) + 2 * edge
         self.kernels.rotate(
             advanced(self.burst.x, self.first), self.baseband, self.length, 0, -frame.carrier_turns
@@ -46,8 +46,8 @@ cdef class Demodulator:
 
     cdef void measure_chips(self, const Frame *frame) noexcept nogil:
         cdef double step = self.burst.samples_per_us
-        cdef double centre = frame.centre + 4096
-        cdef Iq x = advanced(self.burst.x, -4096)
+        cdef double centre = frame.centre + BIAS
+        cdef Iq x = advanced(self.burst.x, -BIAS)
         if frame.carrier_turns != 0:
             self.derotate(frame)
             x, centre = self.baseband, frame.centre - self.first
@@ -60,15 +60,22 @@ cdef class Demodulator:
             planes(self.late_i, self.late_q),
         )
 
-    cdef double rough_carrier(self, const Frame *frame) noexcept nogil:
-        """From the turn of phase within pulses, so it needs no coherence between them."""
+    cdef double rough_carrier(self, const Frame *frame, float spreads) noexcept nogil:
+        """From the turn of phase within pulses, so it needs no coherence between them.
+
+        It is 0 unless that turn is more than `spreads` standard deviations from none.
+        """
         cdef Iq x = advanced(self.burst.x, <int>frame.centre)
         cdef int lag = max(<int>(0.12 * self.burst.samples_per_us), 1)
         cdef int count = <int>(slot_count(frame) * self.burst.samples_per_us)
-        return atan2f(
-            self.kernels.dot(x.q + lag, x.i, count) - self.kernels.dot(x.i + lag, x.q, count),
-            self.kernels.dot(x.i + lag, x.i, count) + self.kernels.dot(x.q + lag, x.q, count),
-        ) / (2 * M_PI * lag)
+        cdef float along = inner(self.kernels, advanced(x, lag), x, count)
+        cdef float across = cross(self.kernels, advanced(x, lag), x, count)
+        cdef float chance = spreads * sqrtf(
+            count * self.burst.noise.per_sample * self.burst.noise.per_pulse
+        )
+        if max(fabsf(across), -along) < chance:
+            return 0
+        return atan2f(across, along) / (2 * M_PI * lag)
 
     cdef float find_carrier(self, Frame *frame, float level) noexcept nogil:
         """Moves the chips onto the strongest spectral line; returns its share of their sum.
@@ -107,7 +114,9 @@ cdef class Demodulator:
         cdef int slots = slot_count(frame), blocks = slots // BLOCK_SLOTS, n, block
         cdef float common, early, late
         if guided:
-            common = clamp(self.burst.noise.per_pulse * frame.clarity / frame.amplitude ** 2, 0.3, 1)
+            common = clamp(
+                self.burst.noise.per_pulse * frame.clarity / frame.amplitude ** 2, 0.3, 1
+            )
             for n in range(slots):
                 early = self.trust[n] * (common + frame.sign[n])
                 late = self.trust[n] * (common - frame.sign[n])
@@ -191,7 +200,8 @@ cdef class Demodulator:
             frame.amplitude = self.kernels.dot(z, sign, bits) / (bits * contrast)
         frame.amplitude = max(frame.amplitude, <float>0.01 * self.burst.noise_amplitude)
         frame.has_preamble = (
-            self.early[2] + self.late[2] + self.late[5] + self.early[6] + self.late[6] + self.early[7]
+            self.early[2] + self.late[2] + self.late[5]
+            + self.early[6] + self.late[6] + self.early[7]
         ) < 1.4 * mean_sum
         self.weigh_slots(frame, mean_sum, 0.5 * frame.amplitude * (overlap[1] - overlap[3]))
 
@@ -235,9 +245,8 @@ cdef class Demodulator:
             frame.soft.bit_count
         )
         frame.clarity = energy / max(usual, noise)
-        frame.purity = noise / max(
-            self.kernels.maximum(&self.work[PREAMBLE_SLOTS], frame.soft.bit_count) - 3 * noise, noise
-        )
+        cdef float worst = self.kernels.maximum(&self.work[PREAMBLE_SLOTS], frame.soft.bit_count)
+        frame.purity = noise / max(worst - 3 * noise, noise)
         for n in range(8):
             nearby[n] = nearby[slots + n] = usual
         cdef float[9] window = [0.06, 0.09, 0.12, 0.15, 0.16, 0.15, 0.12, 0.09, 0.06]
@@ -267,10 +276,6 @@ cdef class Demodulator:
         return 0.5 * self.burst.samples_per_us * clamp(
             lean / (weight * slope + <float>1e-20), -0.4, 0.4
         )
-
-
-cdef inline int phase_of(const Frame *frame) noexcept nogil:
-    return <int>((frame.centre + 4096) * PHASES + 0.5) % PHASES
 
 
 cdef void fit_two(

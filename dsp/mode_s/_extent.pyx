@@ -46,7 +46,8 @@ cdef bint realign(const Kernels *kernels, Burst burst, Frame *frame, float level
     cdef float silent = min(<float>1.77 * burst.noise_amplitude, <float>0.8 * usual)
     cdef float threshold = max(<float>0.7 * usual, <float>0.5 * (usual + silent))
     cdef float gain = 1 / (usual - threshold + <float>1e-20), pair
-    cdef float steep = clamp(usual / (2 * silent), 1, 4)  # A strong frame is never silent by chance.
+    # A strong frame is never silent by chance.
+    cdef float steep = clamp(usual / (2 * silent), 1, 4)
     cdef float steep_offset = steep - 1
     for n in range(CHIPS - 1):
         pair = (size[n] + size[n + 1] - threshold) * gain

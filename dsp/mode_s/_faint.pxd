@@ -3,4 +3,6 @@ from dsp.mode_s._demodulator cimport Frame
 from dsp.vector._dispatch cimport Kernels
 
 
-cdef bint find_faint(const Kernels *kernels, Burst burst, Frame *frame, float *level) noexcept nogil
+cdef bint find_faint(
+    const Kernels *kernels, Burst burst, Frame *frame, float *level
+) noexcept nogil

@@ -6,7 +6,7 @@ stands 20 dB clear. So the line is found first; preamble and data are then sough
 
 from libc.math cimport sqrtf
 
-from dsp._burst cimport Burst
+from dsp._burst cimport BIAS, Burst
 from dsp.mode_s._codewords cimport LONG_BITS, SHORT_BITS
 from dsp.mode_s._demodulator cimport Frame
 from dsp.vector._dispatch cimport Iq, Kernels, advanced, clamp, planes
@@ -24,12 +24,14 @@ cdef enum:
 cdef const float LEAST_LINE = 16  # Over the mean line. The strongest in noise is about 8.
 
 
-cdef bint find_faint(const Kernels *kernels, Burst burst, Frame *frame, float *level) noexcept nogil:
-    """Moves the frame to the likeliest start nearby and sets its level. False if there is no line."""
+cdef bint find_faint(
+    const Kernels *kernels, Burst burst, Frame *frame, float *level
+) noexcept nogil:
+    """Moves the frame to the likeliest start nearby and sets its level. False with no line."""
     cdef float i[POINTS + 8]
     cdef float q[POINTS + 8]
-    cdef Iq chips = planes(i, q), x = advanced(burst.x, -4096)
-    cdef double quarter = 0.25 * burst.samples_per_us, centre = frame.centre + 4096
+    cdef Iq chips = planes(i, q), x = advanced(burst.x, -BIAS)
+    cdef double quarter = 0.25 * burst.samples_per_us, centre = frame.centre + BIAS
     cdef float limit = 2 * level[0] * level[0], power, gain
     cdef int n
     kernels.correlate_train(x, &burst.shapes.chip, centre, 2 * quarter, LINE_CHIPS, chips)
@@ -41,7 +43,9 @@ cdef bint find_faint(const Kernels *kernels, Burst burst, Frame *frame, float *l
     if power < LEAST_LINE * (kernels.dot(i, i, LINE_CHIPS) + kernels.dot(q, q, LINE_CHIPS)):
         return False
 
-    kernels.correlate_train(x, &burst.shapes.chip, centre - BEFORE * quarter, quarter, POINTS, chips)
+    kernels.correlate_train(
+        x, &burst.shapes.chip, centre - BEFORE * quarter, quarter, POINTS, chips
+    )
     kernels.rotate(chips, chips, POINTS, 0, -turns)
     cdef float along = kernels.sum(&i[BEFORE], 2 * LINE_CHIPS)
     cdef float across = kernels.sum(&q[BEFORE], 2 * LINE_CHIPS)
@@ -68,7 +72,10 @@ cdef bint find_faint(const Kernels *kernels, Burst burst, Frame *frame, float *l
             (i[n] + i[n + 4]) + (i[n + 14] + i[n + 18])
             + max(running[n + SHORT_END], running[n + LONG_END]) - running[n + DATA]
         )
-    cdef int best = 1 + kernels.find(&scores[1], STARTS - 2, kernels.maximum(&scores[1], STARTS - 2))
+    cdef float top = kernels.maximum(&scores[1], STARTS - 2)
+    if not top > 0:
+        return False
+    cdef int best = 1 + kernels.find(&scores[1], STARTS - 2, top)
     cdef float bend = 2 * scores[best] - scores[best - 1] - scores[best + 1]
     cdef float shift = 0.5 * (scores[best + 1] - scores[best - 1]) / bend if bend > 0 else 0
     frame.centre += (best + clamp(shift, -0.5, 0.5) - BEFORE) * quarter

@@ -35,7 +35,7 @@ cdef class FrameReader:
         """Starts from the frame's centre and bit count. False if it is not even like a frame."""
         cdef double rough_turns = 0
         if self.burst.samples_per_us >= WIDEBAND_SAMPLES_PER_US:
-            rough_turns = self.demodulator.rough_carrier(frame)
+            rough_turns = self.demodulator.rough_carrier(frame, 4)
             if fabs(rough_turns) * self.burst.samples_per_us < 0.4:
                 rough_turns = 0
         frame.carrier_turns = rough_turns
@@ -119,7 +119,7 @@ cdef class FrameReader:
         if frame.coherent:
             frame.carrier_turns = frame.soft.carrier_hz * 1e-6 / self.burst.samples_per_us
         else:
-            frame.carrier_turns = self.demodulator.rough_carrier(frame)
+            frame.carrier_turns = self.demodulator.rough_carrier(frame, 0)
 
     cdef bint is_frame_like(self, const Frame *frame) noexcept nogil:
         """Clear enough, and with its own pulses all along. Mode A/C replies give out."""

@@ -124,7 +124,8 @@ cdef Verdict repair(
         else:
             add_rival(&contest, expf(reading.prior + reading.chance))
             weigh_overlaid(&contest, &reading)
-    if contest.best_weight - contest.log_rivals < KNOWN_ODDS and contest.best.doubt < HOPELESS_DOUBT:
+    cdef bint is_open = contest.best_weight - contest.log_rivals < KNOWN_ODDS
+    if is_open and contest.best.doubt < HOPELESS_DOUBT:
         for n in range(4 if is_short else 6):
             if address_in_clear(formats[n].number):
                 reading = read_format(&contest, &formats[n])
@@ -343,7 +344,9 @@ cdef void weigh_known_in_clear(Contest *contest, const Reading *reading) noexcep
     cdef float address_doubt = contest.kernels.softplus_sum(bit_costs, PARITY_BITS, 1)
     cdef Reading addressed
     cdef float prior, address_cost
-    cdef float most = min(affordable(contest, reading.prior + 2 * CHECK, KNOWN_ODDS), DEAREST_ADDRESS)
+    cdef float most = min(
+        affordable(contest, reading.prior + 2 * CHECK, KNOWN_ODDS), DEAREST_ADDRESS
+    )
     for index in range(roster.count):
         address_cost = nibble_cost(address_costs, contest.clear_address ^ roster.address[index])
         if address_cost + reading.cost > most:

@@ -5,8 +5,9 @@ from dsp._timeline cimport Timeline
 from dsp.mode_s._addresses cimport Roster
 from dsp.mode_s._canceller cimport Canceller, Replica
 from dsp.mode_s._demodulator cimport Frame
+from dsp.mode_s._preambles cimport Preambles
 from dsp.mode_s._reader cimport FrameReader
-from dsp.vector._dispatch cimport Kernels, PreambleLayout
+from dsp.vector._dispatch cimport Kernels
 
 cdef enum:
     MOST_NEAR = 48
@@ -30,12 +31,9 @@ cdef class ModeSSearch:
     cdef Timeline timeline
     cdef FrameReader reader
     cdef Canceller canceller
-    cdef PreambleLayout preamble
-    cdef float preamble_floor
-    cdef float weak_hollows
+    cdef Preambles preambles
     cdef float blanking_purity
     cdef float leak
-    cdef float data_floor
     cdef bint relocates
     cdef int retries
 
@@ -48,22 +46,14 @@ cdef class ModeSSearch:
     cdef void open(self) noexcept nogil
     cdef void run(self, bint is_first) noexcept nogil
     cdef void cast_shadows(self) noexcept nogil
-    cdef void rescore(self, int first, int end) noexcept nogil
-    cdef bint data_may_follow(self, int point) noexcept nogil
     cdef void catch_up(self) noexcept nogil
     cdef int overlapping(self, double first, double end, FoundFrame **out) noexcept nogil
     cdef void try_candidates(self) noexcept nogil
     cdef void try_plateaus(self) noexcept nogil
-    cdef bint is_loud(self, int point, int count, float floor) noexcept nogil
-    cdef void try_plateau(self, int point, int block) noexcept nogil
+    cdef void try_plateau(self, int point, float level) noexcept nogil
     cdef void keep(self, FoundFrame *found) noexcept nogil
     cdef bint read_near(self, Frame *frame, float level, bint mid_frame) noexcept nogil
     cdef bint is_taken(self, double centre) noexcept nogil
-    cdef bint is_data(self, int point, double from_us, float level) noexcept nogil
-    cdef float onset_doubt(self, int point) noexcept nogil
-    cdef float level_at(self, int point) noexcept nogil
-    cdef float vetted_score(self, int point, float level) noexcept nogil
-    cdef int likely_length(self, int point, float level) noexcept nogil
     cdef bint retry_disturbed(self) noexcept nogil
     cdef void read_again(self, FoundFrame *found) noexcept nogil
     cdef void withdraw(self, FoundFrame *found) noexcept nogil

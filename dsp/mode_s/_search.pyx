@@ -14,24 +14,19 @@ from dsp._picker cimport BLOCK, Picker
 from dsp._timeline cimport Timeline
 from dsp.mode_s._addresses cimport enrol, index_of
 from dsp.mode_s._canceller cimport Canceller
-from dsp.mode_s._codewords cimport LONG_BITS, SHORT_BITS
+from dsp.mode_s._codewords cimport SHORT_BITS
 from dsp.mode_s._demodulator cimport Frame
 from dsp.mode_s._extent cimport realign
 from dsp.mode_s._faint cimport find_faint
+from dsp.mode_s._preambles cimport Preambles
 from dsp.mode_s._reader cimport FrameReader
 from dsp.mode_s._repair cimport DECODED, UNDECODED
-from dsp.vector._dispatch cimport chosen_kernels, nearest
+from dsp.vector._dispatch cimport chosen_kernels
 
-cdef double[4] PULSES_US = [0, 1, 3.5, 4.5]
-cdef double[6] GAPS_US = [2, 2.5, 5.5, 6, 6.5, 7]
-cdef const float NOISE_MEAN = 0.886  # Of the trace, in noise amplitudes.
 # Preamble levels, in noise amplitudes.
 cdef const float FAINT = 2.9  # Below this, a preamble is only a hint of where to look.
 cdef const float LEAST_ENVELOPE = 2.6  # Below this, a frame needs its carrier line.
 cdef const double SAME_FRAME_US = 0.35
-cdef const double PLATEAU_US = 48
-cdef const double PLATEAU_BLOCK_US = 3
-cdef const float PLATEAU_MARGIN = 1.5  # With no preamble to go by, data must be this much stronger.
 cdef const double FRAMES_PER_US = 0.04
 
 
@@ -48,26 +43,18 @@ cdef class ModeSSearch:
         self.reader = FrameReader(burst, effort)
         self.reader.roster = &self.roster
         self.canceller = Canceller(burst, self.reader.demodulator)
-        self.preamble_floor = effort.preamble_floor
+        self.preambles = Preambles(burst, self.picker, effort)
         self.blanking_purity = effort.blanking_purity
-        self.weak_hollows = effort.weak_hollows
         self.leak = effort.leak
         self.relocates = effort.relocates
-        # The mean of the trace over the data of the weakest frame wanted, less a margin.
-        self.data_floor = 0.8 + 0.27 * effort.preamble_floor
         self.retries = effort.retries
-        cdef int n
-        for n in range(4):
-            self.preamble.pulse[n] = nearest(PULSES_US[n] * burst.points_per_us)
-        for n in range(6):
-            self.preamble.gap[n] = nearest(GAPS_US[n] * burst.points_per_us)
 
         self.room = <int>(FRAMES_PER_US * burst.most_points / burst.points_per_us) + 8
         self.found = <FoundFrame *>self.memory.zeros(self.room * sizeof(FoundFrame))
         self.timeline = Timeline(
             self.room, burst.most_points / burst.points_per_sample, 64 * burst.samples_per_us
         )
-        cdef int length = self.reader.demodulator.most_samples + 16
+        cdef int length = self.reader.demodulator.most_samples + 16, n
         cdef float *replicas = self.memory.floats(2 * length * self.room)
         for n in range(self.room):
             self.found[n].replica.samples.i = replicas + 2 * n * length
@@ -77,7 +64,7 @@ cdef class ModeSSearch:
         self.count = self.changes_seen = 0
         self.timeline.open(self.burst.first, self.burst.end)
         self.picker.open(max(self.burst.points - <int>(56 * self.burst.points_per_us), 0))
-        self.rescore(0, self.picker.points)
+        self.preambles.rescore(0, self.picker.points)
 
     cdef void run(self, bint is_first) noexcept nogil:
         if self.picker.points == 0:
@@ -111,37 +98,6 @@ cdef class ModeSSearch:
                     found.frame.amplitude * min(found.frame.verdict.doubt, <float>1),
                 )
 
-    cdef void rescore(self, int first, int end) noexcept nogil:
-        """Scores whole blocks, and only those that data could follow."""
-        cdef int block, point
-        end = (min(end, self.picker.points) + BLOCK - 1) // BLOCK
-        for block in range(max(first, 0) // BLOCK, end):
-            point = block * BLOCK
-            if self.data_may_follow(point):
-                self.kernels.preamble_scores(
-                    self.burst.left + point, self.burst.floors + point, BLOCK, &self.preamble,
-                    self.preamble_floor * self.burst.noise_amplitude, self.picker.scores + point,
-                )
-                self.picker.rescored(point, point + BLOCK)
-            else:
-                self.picker.clear_block(block)
-
-    cdef bint data_may_follow(self, int point) noexcept nogil:
-        """Looks at the stretch that is data wherever in this block a preamble starts."""
-        cdef int ahead = <int>(10 * self.burst.points_per_us) + BLOCK
-        cdef int half = (<int>(64 * self.burst.points_per_us) - ahead) // 16 * 8
-        cdef const float *left = self.burst.left + point + ahead
-        cdef float least = half * max(
-            self.data_floor * self.burst.noise_amplitude, <float>0.5 * self.burst.floors[point + ahead + half]
-        )
-        cdef float later = self.kernels.sum(left + half, half)
-        if later < least:
-            return False
-        cdef float total = min(later, self.kernels.sum(left, half))
-        return total > least and self.burst.hollow_share(
-            point + ahead, 0, 2 * half / self.burst.points_per_us, 1.7 * total / half
-        ) < 0.1 + 1.5 * self.weak_hollows * (half * self.burst.noise_amplitude / total) ** 2
-
     cdef void catch_up(self) noexcept nogil:
         """Rescores where samples have changed, and marks the frames that they touch."""
         cdef int reach = <int>(24 * self.burst.points_per_us), n
@@ -150,16 +106,18 @@ cdef class ModeSSearch:
         while self.changes_seen < self.burst.change_count:
             change = self.burst.changes[self.changes_seen]
             self.changes_seen += 1
-            self.rescore(point_at(self.burst, change.first) - reach, point_at(self.burst, change.end))
+            self.preambles.rescore(
+                point_at(self.burst, change.first) - reach, point_at(self.burst, change.end)
+            )
             for n in range(self.overlapping(change.first, change.end, touched)):
                 touched[n].disturbed |= self.changes_seen > touched[n].fitted_at
 
     cdef int overlapping(self, double first, double end, FoundFrame **out) noexcept nogil:
         cdef int items[MOST_NEAR]
         cdef int count = 0, n
-        cdef double slack = 4 * self.burst.samples_per_us
+        cdef double slack = 4 * self.burst.samples_per_us, longest = 124 * self.burst.samples_per_us
         cdef FoundFrame *found
-        for n in range(self.timeline.between(first - 31 * slack, end + slack, items, MOST_NEAR)):
+        for n in range(self.timeline.between(first - longest, end + slack, items, MOST_NEAR)):
             found = &self.found[items[n]]
             out[count] = found
             count += (
@@ -172,14 +130,17 @@ cdef class ModeSSearch:
     cdef void try_candidates(self) noexcept nogil:
         cdef int point, reach = <int>(0.4 * self.burst.points_per_us)
         cdef float level, score
+        cdef bint mid_frame
         cdef FoundFrame *found
         while self.count < self.room:
             self.catch_up()
             point = self.picker.best()
             if point < 0:
                 return
-            level = self.level_at(point)
-            score = self.vetted_score(point, level)
+            level = self.preambles.level_at(point)
+            score = self.preambles.vetted_score(point, level)
+            if score > 0 and self.is_taken(centre_at(self.burst, point)):
+                score = 0
             if score < self.picker.scores[point]:
                 self.picker.lower(point, reach, score)
                 continue
@@ -187,9 +148,10 @@ cdef class ModeSSearch:
             if not self.picker.may_try(point, 1 + self.retries // 2):
                 continue
             found = &self.found[self.count]
-            found.frame.centre = self.burst.peak_centre(point, PULSES_US, 4)
-            found.frame.soft.bit_count = self.likely_length(point, level)
-            if self.read_near(&found.frame, level, self.onset_doubt(point) > 0.2 * level):
+            found.frame.centre = self.preambles.centre_of(point)
+            found.frame.soft.bit_count = self.preambles.likely_length(point, level)
+            mid_frame = self.preambles.onset_doubt(point) > 0.2 * level
+            if self.read_near(&found.frame, level, mid_frame):
                 self.keep(found)
             elif level > FAINT * self.burst.noise_amplitude:
                 # Poorer preambles in the same data would only lead to the same failure.
@@ -199,34 +161,18 @@ cdef class ModeSSearch:
 
     cdef void try_plateaus(self) noexcept nogil:
         """Strong data that is still left had nothing like a preamble in it."""
-        cdef int block = <int>(PLATEAU_BLOCK_US * self.burst.points_per_us), point = 0, run = 0
-        cdef int needed = <int>(PLATEAU_US / PLATEAU_BLOCK_US)
-        cdef float floor = PLATEAU_MARGIN * self.data_floor * self.burst.noise_amplitude
-        while point + block <= self.burst.points:
-            # One look at the far end rules out most stretches.
-            if run == 0 and not self.is_loud(point + (needed - 1) * block, block, floor):
-                point += needed * block
-                continue
-            run = run + 1 if self.is_loud(point, block, floor) else 0
-            point += block
-            if run == needed:
-                run = 0
-                self.try_plateau(point - (needed - 1) * block, block)
+        cdef int searched = 0, point
+        cdef float level = 0
+        while self.count < self.room:
+            point = self.preambles.next_plateau(&searched, &level)
+            if point < 0:
+                return
+            if self.picker.may_try(point, 1):
+                self.try_plateau(point, level)
 
-    cdef bint is_loud(self, int point, int count, float floor) noexcept nogil:
-        """Whether what is left here averages over `floor`, and is more than cancellation's error."""
-        return self.kernels.sum(self.burst.left + point, count) > count * max(
-            floor, <float>0.5 * self.burst.floors[point + count // 2]
-        )
-
-    cdef void try_plateau(self, int point, int block) noexcept nogil:
-        cdef float level = 1.7 * self.burst.mean_level(point, 0, PLATEAU_US - PLATEAU_BLOCK_US)
+    cdef void try_plateau(self, int point, float level) noexcept nogil:
         cdef FoundFrame *found = &self.found[self.count]
         cdef Frame other
-        if self.count == self.room or point >= self.picker.points:
-            return
-        if not self.is_data(point, 0, level) or not self.picker.may_try(point, 1):
-            return
         # The chips' timing is not known, and one of two guesses is near enough.
         found.frame.centre = centre_at(self.burst, point)
         found.frame.soft.bit_count = SHORT_BITS
@@ -285,52 +231,6 @@ cdef class ModeSSearch:
                 return True
         return False
 
-    cdef float level_at(self, int point) noexcept nogil:
-        """The mean of the middle two of the four pulses."""
-        cdef float total = 0, least = 1e30, most = 0, pulse
-        cdef int n
-        for n in range(4):
-            pulse = self.burst.left[point + self.preamble.pulse[n]]
-            total += pulse
-            least, most = min(least, pulse), max(most, pulse)
-        return 0.5 * (total - least - most)
-
-    cdef float vetted_score(self, int point, float level) noexcept nogil:
-        """The costlier tests: data must follow, and a frame's own data mimics a preamble."""
-        if not self.is_data(point, 14, level):
-            return 0
-        if self.is_taken(centre_at(self.burst, point)):
-            return 0
-        cdef float scores[8]
-        self.kernels.preamble_scores(
-            self.burst.left + point, self.burst.floors + point, 1, &self.preamble, 0, scores
-        )
-        return max(scores[0] - self.onset_doubt(point), <float>0.01 * scores[0])
-
-    cdef bint is_data(self, int point, double from_us, float level) noexcept nogil:
-        cdef float faintness = min(2 * self.burst.noise_amplitude / level, 1)
-        return self.burst.hollow_share(point, from_us, from_us + 49, level) < (
-            0.07 + self.weak_hollows * faintness * faintness
-        )
-
-    cdef float onset_doubt(self, int point) noexcept nogil:
-        """How much signal came just before, unless the level steps up here."""
-        cdef float before = self.burst.mean_level(point, -13, -1)
-        cdef float step = max(self.burst.mean_level(point, 8, 22) - before, <float>0)
-        return max(before - NOISE_MEAN * self.burst.noise_amplitude - <float>1.5 * step, <float>0)
-
-    cdef int likely_length(self, int point, float level) noexcept nogil:
-        """Long if data goes on at the same level, unless the first bit is plainly 0."""
-        cdef float noise = NOISE_MEAN * self.burst.noise_amplitude
-        cdef float head = min(self.burst.mean_level(point, 8, 64), <float>0.5 * (level + 2 * noise))
-        cdef float least = noise + 0.4 * (head - noise)
-        if min(self.burst.mean_level(point, 66, 93), self.burst.mean_level(point, 93, 120)) < least:
-            return SHORT_BITS
-        cdef const float *first_bit = self.burst.left + point
-        cdef float early = first_bit[nearest(8 * self.burst.points_per_us)]
-        cdef float late = first_bit[nearest(8.5 * self.burst.points_per_us)]
-        return SHORT_BITS if late - early > 0.3 * level + 2 * noise else LONG_BITS
-
     cdef bint retry_disturbed(self) noexcept nogil:
         cdef FoundFrame *found
         cdef bint any_retried = False
@@ -370,7 +270,7 @@ cdef class ModeSSearch:
                 self.keep(moved)
                 moved.retries = found.retries
                 return
-        found.frame.soft.bit_count = self.likely_length(
+        found.frame.soft.bit_count = self.preambles.likely_length(
             point_at(self.burst, found.frame.centre), found.frame.amplitude
         )
         if self.reader.read(&found.frame, 1.1 * found.frame.amplitude):

@@ -106,3 +106,13 @@ cdef inline float clamp(float value, float lowest, float highest) noexcept nogil
 
 cdef inline int nearest(double value) noexcept nogil:
     return <int>(value + 0.5) if value >= 0 else -<int>(0.5 - value)
+
+
+cdef inline float inner(const Kernels *kernels, Iq a, Iq b, int count) noexcept nogil:
+    """The real part of the sum of a times the conjugate of b."""
+    return kernels.dot(a.i, b.i, count) + kernels.dot(a.q, b.q, count)
+
+
+cdef inline float cross(const Kernels *kernels, Iq a, Iq b, int count) noexcept nogil:
+    """Its imaginary part."""
+    return kernels.dot(a.q, b.i, count) - kernels.dot(a.i, b.q, count)

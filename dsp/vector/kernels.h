@@ -13,33 +13,40 @@ enum { SPECTRUM_BINS = 256, SPECTRUM_INPUTS = 128 };
 enum { FORMAT_CU8, FORMAT_CS8, FORMAT_CS16, FORMAT_CF32 };
 
 /* Complex samples in two planes. */
-typedef struct { float *i, *q; } Iq;
+typedef struct {
+    float *i, *q;
+} Iq;
 
 /* A received pulse at each sub-sample phase: PHASES rows of `taps` values, each of unit energy.
  * Row p holds a pulse centred p / PHASES after tap `taps / 2 - 1`. */
 typedef struct {
-    int taps;            /* A multiple of 8. */
-    float *i, *q;        /* q is NULL for a real pulse. */
-    float norm[PHASES];  /* Root energy of a pulse of amplitude 1. */
+    int taps;           /* A multiple of 8. */
+    float *i, *q;       /* q is NULL for a real pulse. */
+    float norm[PHASES]; /* Root energy of a pulse of amplitude 1. */
 } Shape;
 
-typedef struct { int clipped, invalid; float peak; } UnpackReport;
+typedef struct {
+    int clipped, invalid;
+    float peak;
+} UnpackReport;
 
 /* Trace offsets from the first pulse of a Mode S preamble. */
-typedef struct { int pulse[4], gap[6]; } PreambleLayout;
+typedef struct {
+    int pulse[4], gap[6];
+} PreambleLayout;
 
 /* The 16 slots of a Mode A/C reply (sharer 0), each with up to two slots of other replies on it.
  * Complex values are [2] planes. A pulse's target is `expected` plus `free_size` at any phase. */
 enum { SHARERS = 3, SHARED_SLOTS = 16 };
 typedef struct {
-    float seen[SHARERS][2][SHARED_SLOTS];     /* Matched filter outputs. Out: [0], less partners. */
-    float pulses[SHARERS][2][SHARED_SLOTS];   /* The partners' subtracted pulses. Out: best fit. */
-    float overlap[SHARERS][2][SHARED_SLOTS];  /* Sharer 0 as seen by 1, 0 by 2, and 1 by 2. */
+    float seen[SHARERS][2][SHARED_SLOTS];    /* Matched filter outputs. Out: [0], less partners. */
+    float pulses[SHARERS][2][SHARED_SLOTS];  /* The partners' subtracted pulses. Out: best fit. */
+    float overlap[SHARERS][2][SHARED_SLOTS]; /* Sharer 0 as seen by 1, 0 by 2, and 1 by 2. */
     float expected[SHARERS][2][SHARED_SLOTS];
     float free_size[SHARERS][SHARED_SLOTS];
-    float held[SHARERS][SHARED_SLOTS];        /* How far a pulse is drawn to its target, 0 to 1. */
-    float cost[SHARERS][SHARED_SLOTS];        /* Of having a pulse at all, as energy. */
-    float advantage[SHARED_SLOTS];            /* Out: best fit with sharer 0's pulse over without. */
+    float held[SHARERS][SHARED_SLOTS]; /* How far a pulse is drawn to its target, 0 to 1. */
+    float cost[SHARERS][SHARED_SLOTS]; /* Of having a pulse at all, as energy. */
+    float advantage[SHARED_SLOTS];     /* Out: best fit with sharer 0's pulse over without. */
 } SharedSlots;
 
 typedef struct {

@@ -21,7 +21,10 @@ typedef int32_t i8 __attribute__((vector_size(32)));
 #endif
 
 INLINE f8 splat(float x) { return (f8){x, x, x, x, x, x, x, x}; }
-INLINE f4 max4(f4 a, f4 b) { i4 m = a > b; return (f4)((m & (i4)a) | (~m & (i4)b)); }
+INLINE f4 max4(f4 a, f4 b) {
+    i4 m = a > b;
+    return (f4)((m & (i4)a) | (~m & (i4)b));
+}
 
 #ifdef LANES_AVX2
 
@@ -35,7 +38,9 @@ INLINE f8 root(f8 v) { return _mm256_sqrt_ps(v); }
 INLINE i8 greater(f8 a, f8 b) { return (i8)_mm256_cmp_ps(a, b, _CMP_GT_OQ); }
 INLINE i8 is_zero(i8 v) { return v == 0; }
 INLINE f8 to_float(i8 v) { return __builtin_convertvector(v, f8); }
-INLINE i8 load_widened(const void *from) { return (i8)_mm256_cvtepu16_epi32(_mm_loadu_si128(from)); }
+INLINE i8 load_widened(const void *from) {
+    return (i8)_mm256_cvtepu16_epi32(_mm_loadu_si128(from));
+}
 
 /* Splits 16 interleaved values. */
 INLINE void load_apart(const float *from, f8 *even, f8 *odd) {
@@ -52,7 +57,8 @@ INLINE f8 pair_sums(f8 a, f8 b) {
 INLINE f8 sum_each(const f8 v[8]) {
     f8 first = pair_sums(pair_sums(v[0], v[1]), pair_sums(v[2], v[3]));
     f8 second = pair_sums(pair_sums(v[4], v[5]), pair_sums(v[6], v[7]));
-    return _mm256_permute2f128_ps(first, second, 0x20) + _mm256_permute2f128_ps(first, second, 0x31);
+    return _mm256_permute2f128_ps(first, second, 0x20) +
+           _mm256_permute2f128_ps(first, second, 0x31);
 }
 
 INLINE void store_interleaved(float *to, f8 even, f8 odd) {
@@ -73,17 +79,30 @@ INLINE f4 root4(f4 v) { return vsqrtq_f32(v); }
 INLINE f4 root4(f4 v) { return (f4){sqrtf(v[0]), sqrtf(v[1]), sqrtf(v[2]), sqrtf(v[3])}; }
 #endif
 
-typedef union { f8 whole; f4 half[2]; } Halves;
+typedef union {
+    f8 whole;
+    f4 half[2];
+} Halves;
 
 INLINE f4 low(f8 v) { return ((Halves){v}).half[0]; }
 INLINE f4 high(f8 v) { return ((Halves){v}).half[1]; }
 INLINE f8 join(f4 a, f4 b) { return ((Halves){.half = {a, b}}).whole; }
-INLINE f4 load4(const void *from) { f4 v; memcpy(&v, from, sizeof v); return v; }
+INLINE f4 load4(const void *from) {
+    f4 v;
+    memcpy(&v, from, sizeof v);
+    return v;
+}
 INLINE void store4(void *to, f4 v) { memcpy(to, &v, sizeof v); }
-INLINE f4 min4(f4 a, f4 b) { i4 m = a < b; return (f4)((m & (i4)a) | (~m & (i4)b)); }
+INLINE f4 min4(f4 a, f4 b) {
+    i4 m = a < b;
+    return (f4)((m & (i4)a) | (~m & (i4)b));
+}
 
 INLINE f8 load(const void *from) { return join(load4(from), load4((const float *)from + 4)); }
-INLINE void store(void *to, f8 v) { store4(to, low(v)); store4((float *)to + 4, high(v)); }
+INLINE void store(void *to, f8 v) {
+    store4(to, low(v));
+    store4((float *)to + 4, high(v));
+}
 INLINE f8 maximum(f8 a, f8 b) { return join(max4(low(a), low(b)), max4(high(a), high(b))); }
 INLINE f8 minimum(f8 a, f8 b) { return join(min4(low(a), low(b)), min4(high(a), high(b))); }
 INLINE f8 root(f8 v) { return join(root4(low(v)), root4(high(v))); }
@@ -91,14 +110,16 @@ INLINE i8 greater(f8 a, f8 b) { return (i8)join((f4)(low(a) > low(b)), (f4)(high
 INLINE i8 is_zero(i8 v) { return (i8)join((f4)((i4)low((f8)v) == 0), (f4)((i4)high((f8)v) == 0)); }
 
 INLINE f8 to_float(i8 v) {
-    return join(__builtin_convertvector((i4)low((f8)v), f4), __builtin_convertvector((i4)high((f8)v), f4));
+    return join(__builtin_convertvector((i4)low((f8)v), f4),
+                __builtin_convertvector((i4)high((f8)v), f4));
 }
 
 INLINE i8 load_widened(const void *from) {
     typedef uint16_t u4 __attribute__((vector_size(8)));
     u4 halves[2];
     memcpy(halves, from, sizeof halves);
-    return (i8)join((f4)__builtin_convertvector(halves[0], i4), (f4)__builtin_convertvector(halves[1], i4));
+    return (i8)join((f4) __builtin_convertvector(halves[0], i4),
+                    (f4) __builtin_convertvector(halves[1], i4));
 }
 
 /* Splits 16 interleaved values. */
@@ -111,8 +132,8 @@ INLINE void load_apart(const float *from, f8 *even, f8 *odd) {
 INLINE f4 pair_sums(f4 a, f4 b) { return SHUFFLE4(a, b, 0, 2, 4, 6) + SHUFFLE4(a, b, 1, 3, 5, 7); }
 
 INLINE f4 sum_four(const f8 v[4]) {
-    return pair_sums(pair_sums(low(v[0]), low(v[1])), pair_sums(low(v[2]), low(v[3])))
-         + pair_sums(pair_sums(high(v[0]), high(v[1])), pair_sums(high(v[2]), high(v[3])));
+    return pair_sums(pair_sums(low(v[0]), low(v[1])), pair_sums(low(v[2]), low(v[3]))) +
+           pair_sums(pair_sums(high(v[0]), high(v[1])), pair_sums(high(v[2]), high(v[3])));
 }
 
 /* Lane k of the result is the sum of v[k]. */

@@ -27,7 +27,8 @@ INLINE void correlate_train_of(Iq x, const float *rows, int taps, double centre,
     }
 }
 
-static void correlate_train(Iq x, const Shape *shape, double centre, double spacing, int count, Iq out) {
+static void correlate_train(Iq x, const Shape *shape, double centre, double spacing, int count,
+                            Iq out) {
     if (shape->taps == 8) correlate_train_of(x, shape->i, 8, centre, spacing, count, out);
     else correlate_train_of(x, shape->i, shape->taps, centre, spacing, count, out);
 }
@@ -35,7 +36,8 @@ static void correlate_train(Iq x, const Shape *shape, double centre, double spac
 static void render_train(float *out, const Shape *shape, double centre, double spacing, int count,
                          const float *amplitudes) {
     const int taps = shape->taps;
-    /* Neighbours overlap, and a load that straddles a fresh store stalls; so go round in strides. */
+    /* Neighbours overlap, and a load that straddles a fresh store stalls; so go round in strides.
+     */
     const int stride = 8;
     int64_t origin = fine_position(centre + 0.5 / PHASES), step = fine_position(spacing);
     for (int round = 0; round < stride; round++)
@@ -48,7 +50,8 @@ static void render_train(float *out, const Shape *shape, double centre, double s
         }
 }
 
-INLINE void correlate_pulses_of(Iq x, const Shape *shape, int taps, const int *positions, int count, Iq out) {
+INLINE void correlate_pulses_of(Iq x, const Shape *shape, int taps, const int *positions, int count,
+                                Iq out) {
     for (int first = 0; first < count; first += 8) {
         f8 sum_i[8], sum_q[8];
 #pragma GCC unroll 8
@@ -85,7 +88,8 @@ static void add_pulses(Iq x, const Shape *shape, const int *positions, Iq amplit
         count += (amplitudes.i[order[n]] != 0) | (amplitudes.q[order[n]] != 0);
     }
     for (int listed = 0; listed < count; listed++) {
-        int k = present[listed], start = first_tap(positions[k], taps), row = row_start(positions[k], taps);
+        int k = present[listed], start = first_tap(positions[k], taps),
+            row = row_start(positions[k], taps);
         float a = amplitudes.i[k] * gain, b = amplitudes.q[k] * gain;
         for (int n = 0; n < taps; n += 8) {
             f8 re = load(shape->i + row + n), im = load(shape->q + row + n);
@@ -103,8 +107,10 @@ static void cell_energies(Iq x, const int *positions, int length, float *out) {
 #pragma GCC unroll 8
         for (int lane = 0; lane < 8; lane++) {
             int start = (positions[first + lane] - (length - 2) * PHASES / 2) >> PHASE_BITS;
-            energy[lane] = keep(in_last, squared(load(x.i + start + whole), load(x.q + start + whole)));
-            for (int n = start; n < start + whole; n += 8) energy[lane] += squared(load(x.i + n), load(x.q + n));
+            energy[lane] =
+                keep(in_last, squared(load(x.i + start + whole), load(x.q + start + whole)));
+            for (int n = start; n < start + whole; n += 8)
+                energy[lane] += squared(load(x.i + n), load(x.q + n));
         }
         store(out + first, sum_each(energy));
     }
@@ -112,7 +118,8 @@ static void cell_energies(Iq x, const int *positions, int length, float *out) {
 
 static void trace_doubled(Iq x, int count, float centre_tap, float side_tap, float *out) {
     for (int n = 0; n < count; n += 8) {
-        f8 i = load(x.i + n), next_i = load(x.i + n + 1), q = load(x.q + n), next_q = load(x.q + n + 1);
+        f8 i = load(x.i + n), next_i = load(x.i + n + 1), q = load(x.q + n),
+           next_q = load(x.q + n + 1);
         f8 on = squared(i * centre_tap + (load(x.i + n - 1) + next_i) * side_tap,
                         q * centre_tap + (load(x.q + n - 1) + next_q) * side_tap);
         store_interleaved(out + 2 * n, root(on), root(squared(i + next_i, q + next_q) * 0.5f));
@@ -133,7 +140,8 @@ static void trace_summed(Iq x, int count, int length, float bias, float *out) {
 static int count_hollows(const float *trace, int count, int step, float limit) {
     i8 hollows = {0};
     for (int n = 0; n < count; n += 8) {
-        f8 highest = maximum(load(trace + n), maximum(load(trace + n - step), load(trace + n + step)));
+        f8 highest =
+            maximum(load(trace + n), maximum(load(trace + n - step), load(trace + n + step)));
         hollows -= greater(splat(limit), highest);
     }
     return (int)sum_lanes(to_float(hollows));
@@ -150,8 +158,10 @@ static void preamble_scores(const float *left, const float *floors, int count,
         f8 strongest = maximum(maximum(a, b), maximum(c, d));
         /* Leaning to the weakest keeps one stray pulse from making a preamble. */
         f8 level = ((a + b) + (c + d)) * 0.25f - (strongest - weakest) * 0.15f;
-        f8 gaps = ((load(t + at.gap[0]) + load(t + at.gap[1])) + (load(t + at.gap[2]) + load(t + at.gap[3]))
-                   + (load(t + at.gap[4]) + load(t + at.gap[5]))) * (1.0f / 6);
+        f8 gaps = ((load(t + at.gap[0]) + load(t + at.gap[1])) +
+                   (load(t + at.gap[2]) + load(t + at.gap[3])) +
+                   (load(t + at.gap[4]) + load(t + at.gap[5]))) *
+                  (1.0f / 6);
         f8 score = minimum(level, weakest * 3.0f) - gaps;
         f8 least = maximum(splat(floor), load(floors + n + at.pulse[2]));
         store(out + n, keep(greater(level, least) & greater(score, level * 0.15f), score));
@@ -169,8 +179,10 @@ static void bracket_scores(const float *left, const float *heard, const float *f
         /* The other pulse may have been taken for part of a reply that is already cancelled. */
         f8 first_taken = keep(greater(first_floor, splat(0)), load(heard + n)) * 1.25f;
         f8 second_taken = keep(greater(second_floor, splat(0)), load(heard + n + span)) * 1.25f;
-        f8 lone = maximum(keep(greater(second_taken, first_fresh * 0.7f), minimum(first_fresh, second_taken)),
-                          keep(greater(first_taken, second_fresh * 0.7f), minimum(second_fresh, first_taken)));
-        store(out + n, maximum(keep(greater(both, splat(floor)), both), keep(greater(lone, splat(lone_floor)), lone) * 0.6f));
+        f8 lone = maximum(
+            keep(greater(second_taken, first_fresh * 0.7f), minimum(first_fresh, second_taken)),
+            keep(greater(first_taken, second_fresh * 0.7f), minimum(second_fresh, first_taken)));
+        store(out + n, maximum(keep(greater(both, splat(floor)), both),
+                               keep(greater(lone, splat(lone_floor)), lone) * 0.6f));
     }
 }

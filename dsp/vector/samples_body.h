@@ -21,7 +21,8 @@ INLINE i8 unpack_eight(const char *raw, const int format, f8 *i, f8 *q) {
     return (i8){0};
 }
 
-INLINE UnpackReport unpack_as(const char *raw, const int format, const int bytes, int count, Iq out) {
+INLINE UnpackReport unpack_as(const char *raw, const int format, const int bytes, int count,
+                              Iq out) {
     const float rail = 126.9f / 128;
     i8 clipped = {0}, invalid = {0};
     f8 peak = splat(0), i, q;
@@ -94,7 +95,8 @@ static float sum(const float *x, int count) {
     const float *end = x + (count & ~15);
     for (; x < end; x += 16) even += load(x), odd += load(x + 8);
     count &= 15;
-    return sum_lanes((even + first_lanes(load(x), count)) + (odd + first_lanes(load(x + 8), count - 8)));
+    return sum_lanes((even + first_lanes(load(x), count)) +
+                     (odd + first_lanes(load(x + 8), count - 8)));
 }
 
 static float dot(const float *a, const float *b, int count) {
@@ -178,6 +180,8 @@ static void raise_to(float *x, int count, float least) {
 static int find(const float *x, int count, float value) {
     f8 found = splat(0), place = lane_numbers();
     for (int n = 0; n < count; n += 8, place += 8.0f)
-        found = maximum(found, keep(is_zero((i8)load(x + n) ^ (i8)splat(value)) & greater(splat(count), place), place));
+        found = maximum(
+            found, keep(is_zero((i8)load(x + n) ^ (i8)splat(value)) & greater(splat(count), place),
+                        place));
     return (int)largest_lane(found);
 }

@@ -1,6 +1,8 @@
 /* The kernel that shares overlapping pulses among replies, with one slot in each lane. */
 
-typedef struct { f8 i, q; } c8;
+typedef struct {
+    f8 i, q;
+} c8;
 
 INLINE c8 load_complex(const float planes[2][SHARED_SLOTS], int lane) {
     return (c8){load(planes[0] + lane), load(planes[1] + lane)};
@@ -11,7 +13,10 @@ INLINE c8 less_product(c8 x, c8 a, c8 b) {
 INLINE f8 inner(c8 a, c8 b) { return a.i * b.i + a.q * b.q; }
 INLINE f8 choose(i8 mask, f8 set, f8 clear) { return (f8)((mask & (i8)set) | (~mask & (i8)clear)); }
 
-typedef struct { c8 seen, expected, overlap[SHARERS]; f8 free_size, held, cost; } Sharer;
+typedef struct {
+    c8 seen, expected, overlap[SHARERS];
+    f8 free_size, held, cost;
+} Sharer;
 
 /* The pulse that its reply expects: at the reply's own phase, or else at the phase seen. */
 INLINE c8 target_of(const Sharer *sharer, c8 seen) {
@@ -22,33 +27,39 @@ INLINE c8 target_of(const Sharer *sharer, c8 seen) {
 /* Fits the pulses in `subset` by turns. Returns the energy left, less a constant, plus costs. */
 INLINE f8 fit_subset(const Sharer *sharers, const int subset, c8 pulses[SHARERS]) {
     const int members = __builtin_popcount(subset);
-#define EACH_MEMBER(a) _Pragma("GCC unroll 3") for (int a = 0; a < SHARERS; a++) if (subset >> a & 1)
+#define EACH_MEMBER(a)                                                                             \
+    _Pragma("GCC unroll 3") for (int a = 0; a < SHARERS; a++) if (subset >> a & 1)
     c8 misses[SHARERS];
     if (members > 1) {
         /* Starting near the free solution avoids the saddle where all pulses have one phase. */
         const float lean = 0.9f / (members > 2 ? 2 : 1);
-        EACH_MEMBER(a) {
+        EACH_MEMBER (a) {
             c8 seen = sharers[a].seen;
-            EACH_MEMBER(b) if (b != a)
-                seen = less_product(seen, sharers[a].overlap[b], (c8){sharers[b].seen.i * lean, sharers[b].seen.q * lean});
+            EACH_MEMBER (b)
+                if (b != a)
+                    seen = less_product(seen, sharers[a].overlap[b],
+                                        (c8){sharers[b].seen.i * lean, sharers[b].seen.q * lean});
             pulses[a] = target_of(&sharers[a], seen);
         }
     }
     for (int round = 0; round < (members > 1 ? 3 : 1); round++)
-        EACH_MEMBER(a) {
+        EACH_MEMBER (a) {
             c8 seen = sharers[a].seen;
-            EACH_MEMBER(b) if (b != a) seen = less_product(seen, sharers[a].overlap[b], pulses[b]);
+            EACH_MEMBER (b)
+                if (b != a) seen = less_product(seen, sharers[a].overlap[b], pulses[b]);
             c8 target = target_of(&sharers[a], seen);
             misses[a] = (c8){target.i - seen.i, target.q - seen.q};
-            pulses[a] = (c8){seen.i + misses[a].i * sharers[a].held, seen.q + misses[a].q * sharers[a].held};
+            pulses[a] = (c8){seen.i + misses[a].i * sharers[a].held,
+                             seen.q + misses[a].q * sharers[a].held};
         }
     f8 cost = splat(0);
-    EACH_MEMBER(a) {
+    EACH_MEMBER (a) {
         c8 seen = sharers[a].seen;
-        EACH_MEMBER(b) if (b < a) seen = less_product(seen, sharers[a].overlap[b], pulses[b]);
+        EACH_MEMBER (b)
+            if (b < a) seen = less_product(seen, sharers[a].overlap[b], pulses[b]);
         f8 held = sharers[a].held;
-        cost += inner(pulses[a], pulses[a]) - inner(pulses[a], seen) * 2.0f
-              + held * (1.0f - held) * inner(misses[a], misses[a]) + sharers[a].cost;
+        cost += inner(pulses[a], pulses[a]) - inner(pulses[a], seen) * 2.0f +
+                held * (1.0f - held) * inner(misses[a], misses[a]) + sharers[a].cost;
     }
 #undef EACH_MEMBER
     return cost;
@@ -73,8 +84,9 @@ INLINE void share_slots_among(SharedSlots *slots, const int count) {
         for (int b = 1; b < count; b++) {
             c8 drawn = load_complex(slots->pulses[b], lane), taken = {-drawn.i, -drawn.q};
             for (int a = 0; a < count; a++)
-                sharers[a].seen = a == b ? (c8){sharers[a].seen.i + drawn.i, sharers[a].seen.q + drawn.q}
-                                         : less_product(sharers[a].seen, sharers[a].overlap[b], taken);
+                sharers[a].seen =
+                    a == b ? (c8){sharers[a].seen.i + drawn.i, sharers[a].seen.q + drawn.q}
+                           : less_product(sharers[a].seen, sharers[a].overlap[b], taken);
         }
         c8 best[SHARERS] = {{{0}}};
         f8 lowest = splat(0), least[2] = {splat(0), splat(1e30f)};
@@ -86,7 +98,8 @@ INLINE void share_slots_among(SharedSlots *slots, const int count) {
             lowest = minimum(lowest, cost);
             least[subset & 1] = minimum(least[subset & 1], cost);
             for (int a = 0; a < count; a++)
-                best[a] = (c8){choose(better, pulses[a].i, best[a].i), choose(better, pulses[a].q, best[a].q)};
+                best[a] = (c8){choose(better, pulses[a].i, best[a].i),
+                               choose(better, pulses[a].q, best[a].q)};
         }
         c8 own = sharers[0].seen;
         for (int a = 0; a < count; a++) {

@@ -52,13 +52,15 @@ static float spectrum_peak(Iq x, int count, float *power) {
     for (int k = 0; k < FOLDED; k++) {
         f8 v = squared(re[k], im[k]);
         store(bins + 8 * bit_reversed[k], v);
-        best = maximum(best, (f8)(((i8)v & ~255) | ((i8){0, 1, 2, 3, 4, 5, 6, 7} + 8 * bit_reversed[k])));
+        best = maximum(best,
+                       (f8)(((i8)v & ~255) | ((i8){0, 1, 2, 3, 4, 5, 6, 7} + 8 * bit_reversed[k])));
     }
     float tagged = largest_lane(best);
     int32_t bin;
     memcpy(&bin, &tagged, sizeof bin);
     bin &= 255;
-    float before = sqrtf(bins[(bin - 1) & 255]), at = sqrtf(bins[bin]), after = sqrtf(bins[(bin + 1) & 255]);
+    float before = sqrtf(bins[(bin - 1) & 255]), at = sqrtf(bins[bin]),
+          after = sqrtf(bins[(bin + 1) & 255]);
     float bend = 2 * at - before - after;
     float turns = (bin + (bend > 0 ? 0.5f * (after - before) / bend : 0)) / SPECTRUM_BINS;
     *power = bins[bin];

@@ -180,13 +180,13 @@ def open_archive(file: IO[bytes], name: str, warn: Warn, files: ExitStack) -> So
         members = {member.name: member for member in archive if member.isfile()}
     except (tarfile.TarError, EOFError, OSError) as error:
         raise DegarbleError(
-            f"{name} is not a whole SigMF archive; unpack what can be saved with tar and decode that"
+            f"{name} is not a whole SigMF archive; unpack what is there with tar and decode it"
         ) from error
     stems = [each.removesuffix(META) for each in members if each.endswith(META)]
     stems = [stem for stem in stems if stem + DATA in members]
     if len(stems) != 1:
         raise DegarbleError(
-            f"{name} holds {len(stems)} recordings, not one; unpack it with tar and name the one wanted"
+            f"{name} holds {len(stems)} recordings, not one; unpack it with tar and choose one"
         )
     meta, data = (archive.extractfile(members[stems[0] + part]) for part in (META, DATA))
     assert meta is not None and data is not None  # Both are regular files.

@@ -108,7 +108,7 @@ class Encoding(NamedTuple):
             return values.tobytes()
         full_scale = 1 if values.dtype.kind == "f" else 2.0 ** (8 * values.dtype.itemsize - 1)
         with np.errstate(over="ignore", invalid="ignore"):
-            return (values / full_scale - (values.dtype.kind == "u")).astype("<f4").tobytes()
+            return bytes((values / full_scale - (values.dtype.kind == "u")).astype("<f4"))
 
 
 def torn_sample_message(name: str, spare_bytes: int) -> str:

@@ -103,4 +103,4 @@ def quantise(samples: Samples, sample_format: str) -> bytes:
         "cs16": ("<i2", 32768, 0),
     }[sample_format]
     limits = np.iinfo(kind)
-    return np.rint(values * scale + zero).clip(limits.min, limits.max).astype(kind).tobytes()
+    return bytes(np.rint(values * scale + zero).clip(limits.min, limits.max).astype(kind))

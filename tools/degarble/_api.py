@@ -51,7 +51,7 @@ class Decoder:
         self._spare = b""
 
     def feed(self, samples: ArrayLike) -> list[Reply]:
-        """Takes the next samples, of any kind that `decode` takes. Returns the replies now final."""
+        """Takes the next samples, of any kind that `decode` takes. Returns the final replies."""
         is_bytes = isinstance(samples, bytes | bytearray)
         array: Any = np.frombuffer(samples, np.uint8) if is_bytes else np.asarray(samples)  # type: ignore[arg-type]
         if array.size == 0:

@@ -53,7 +53,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 
 def run() -> NoReturn:
-    # NumPy's linear algebra threads spin when they start, and nothing here is large enough for them.
+    # NumPy's linear algebra threads spin as they start, and nothing here is large enough for them.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     gc.freeze()  # The modules are here to stay, so collections need not look through them.
     status = main()

@@ -68,15 +68,16 @@ def print_summary(decoding: Decoding, elapsed_s: float) -> None:
     if len(totals.addresses) > _LISTED_ADDRESSES:
         listed += " ..."
     noise = "unknown" if totals.noise_dbfs is None else f"{totals.noise_dbfs:.1f} dBFS in 2.4 MHz"
+    doubtful = totals.mode_ac - totals.sure_mode_ac
     rows = {
         "Mode S": f"{totals.mode_s:,} ({totals.repaired:,} repaired)",
-        "Mode A/C": f"{totals.mode_ac:,} ({totals.mode_ac - totals.sure_mode_ac:,} with doubtful bits)",
+        "Mode A/C": f"{totals.mode_ac:,} ({doubtful:,} with doubtful bits)",
         "addresses": f"{len(totals.addresses):,}" + (f" ({listed})" if listed else ""),
         "noise floor": noise,
         "clipping": f"{totals.clipped_samples / max(totals.samples, 1):.3%} of samples",
         "speed": (
-            f"{totals.samples / elapsed_s / 1e6:.1f} MS/s, {seconds / elapsed_s:.1f} times real time "
-            f"({vector_path()})"
+            f"{totals.samples / elapsed_s / 1e6:.1f} MS/s, "
+            f"{seconds / elapsed_s:.1f} times real time ({vector_path()})"
         ),
     }
     start = decoding.facts.start

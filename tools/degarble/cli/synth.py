@@ -112,6 +112,7 @@ def _plan_files(path: Path, given_format: str | None) -> tuple[Path, Path | None
     sample_format = by_name or given_format
     if not sample_format or not path.stem or extension in (".wav", ".npy", ".gz", sigmf.ARCHIVE):
         raise DegarbleError(
-            f"cannot tell how to write {path}; end its name in .cu8, .cs8, .cs16, .cf32 or .sigmf-data"
+            f"cannot tell how to write {path}; "
+            "end its name in .cu8, .cs8, .cs16, .cf32 or .sigmf-data"
         )
     return path, None, sample_format

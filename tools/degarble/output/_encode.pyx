@@ -212,5 +212,7 @@ cdef char *put_utc(char *out, double t_s, Context *context) noexcept:
     cdef time_t second = ns // BILLION
     if second != context.cached_second:
         context.cached_second = second
-        strftime(context.cached_text, sizeof(context.cached_text), "%Y-%m-%dT%H:%M:%S.", gmtime(&second))
+        strftime(
+            context.cached_text, sizeof(context.cached_text), "%Y-%m-%dT%H:%M:%S.", gmtime(&second)
+        )
     return put(put_digits(put(out, context.cached_text), ns % BILLION // 1000, 10, 6), "Z")

@@ -1,0 +1,93 @@
+"""Declares a fitted Mode A/C reply, with its code and confidence, or rejects it (ATC-65 4.1)."""
+
+from libc.math cimport fabsf
+
+from dsp._burst cimport point_at
+from dsp.mode_ac._fit cimport F1, SLOTS, SPI, SPI_STEP, X_SLOT, Bracket, has_pulse
+from dsp.mode_ac._search cimport MOST_NEAR_REPLIES, FoundBracket, ModeACSearch
+from dsp.mode_s._repair cimport DECODED
+from dsp.mode_s._search cimport MOST_NEAR, FoundFrame, ModeSSearch
+
+
+cdef extern from *:
+    int popcount "__builtin_popcount"(unsigned int) nogil
+
+cdef const float CONFIDENT = 4.6  # Log odds; 100 to 1.
+cdef const float DOUBT_SPREADS = 0.8
+# A code with more doubtful bits is seldom right, or even real.
+cdef const int MOST_DOUBTFUL_BITS = 6
+cdef const int MOST_DOUBTFUL_WITH_STRAYS = 8
+cdef const float CARVED_FLANK = 0.7
+cdef const float FLANK_PER_DOUBT = 0.04
+# The report asks a military echo to agree in azimuth. With one antenna, these stand in.
+cdef const double ECHO_TOLERANCE_US = 0.2
+cdef const float ECHO_LEVEL_RATIO = 1.33
+cdef const float ECHO_CARRIER_STEPS = 3
+# Where each slot's pulse goes in the octal code ABCD.
+cdef int[SLOTS] CODE_BITS = [
+    0, 0o10, 0o1000, 0o20, 0o2000, 0o40, 0o4000, 0, 0o100, 0o1, 0o200, 0o2, 0o400, 0o4, 0, 0
+]
+
+
+cdef bint declare(
+    ModeACSearch search, ModeSSearch mode_s, Bracket *reply, Declaration *declared
+) noexcept nogil:
+    if popcount(doubtful_bits(reply, CONFIDENT)) > MOST_DOUBTFUL_BITS:
+        return False
+    if has_twin(search, reply, -1):
+        return False
+    search.fit.allow_for_strays(reply)
+    cdef int doubtful = popcount(doubtful_bits(reply, CONFIDENT)), slot
+    if doubtful > MOST_DOUBTFUL_WITH_STRAYS or is_carved(search, mode_s, reply, doubtful):
+        return False
+    declared.code = 0
+    for slot in range(SLOTS):
+        declared.code |= CODE_BITS[slot] & -<int>has_pulse(reply, slot)
+    # Doubt in some slots is the mark of interference, which can also hide in the others.
+    declared.low_confidence = doubtful_bits(reply, CONFIDENT + DOUBT_SPREADS * min(doubtful, 3))
+    declared.military_ident = has_twin(search, reply, 1)
+    declared.spi = has_pulse(reply, SPI) or declared.military_ident
+    declared.x_pulse = has_pulse(reply, X_SLOT)
+    return True
+
+
+cdef inline int doubtful_bits(const Bracket *reply, float confident) noexcept nogil:
+    cdef int slot, mask = 0
+    cdef float odds
+    for slot in range(SLOTS):
+        odds = reply.gain[slot] * reply.trust[slot]
+        odds = odds if has_pulse(reply, slot) else -odds
+        mask |= CODE_BITS[slot] & -<int>(odds < confident)
+    return mask
+
+
+cdef bint is_carved(
+    ModeACSearch search, ModeSSearch mode_s, const Bracket *reply, int doubtful
+) noexcept nogil:
+    """Cancelling can cut pulses out of a signal that had none, as it was heard."""
+    cdef FoundFrame *frames[MOST_NEAR]
+    cdef int point = point_at(search.burst, reply.centre), n
+    cdef float flanks = search.fit.flank_ratio(search.burst.heard, point, reply.size[F1])
+    if flanks < CARVED_FLANK - FLANK_PER_DOUBT * doubtful:
+        return False
+    cdef double end = reply.centre + SPI_STEP * reply.spacing
+    for n in range(mode_s.overlapping(reply.centre, end, frames)):
+        if frames[n].frame.verdict.outcome == DECODED:
+            return False
+    return True
+
+
+cdef bint has_twin(ModeACSearch search, const Bracket *reply, int side) noexcept nogil:
+    """Military identification repeats the reply with its F1 in the SPI slot (ATC-65 2.1)."""
+    cdef double centre = reply.centre + side * SPI_STEP * search.fit.nominal_spacing
+    cdef FoundBracket *others[MOST_NEAR_REPLIES]
+    cdef const Bracket *other
+    cdef int n
+    for n in range(search.near(centre, ECHO_TOLERANCE_US * search.burst.samples_per_us, others)):
+        other = &others[n].reply
+        if (
+            max(other.level, reply.level) < ECHO_LEVEL_RATIO * min(other.level, reply.level)
+            and fabsf(other.carrier - reply.carrier) < ECHO_CARRIER_STEPS
+        ):
+            return True
+    return False
