@@ -66,8 +66,12 @@ cdef bint realign(const Kernels *kernels, Burst burst, Frame *frame, float level
             size[n] + size[n + 2] + size[n + 7] + size[n + 9]
             - size[n + 4] - size[n + 5] - size[n + 12] - size[n + 14]
         )
-        # A squelch or a receiver's recovery takes the head of a frame; that costs little here.
-        edges[n] += max(<float>0.7 * (running[n + ADDRESS_CHIP] - running[n + DATA_CHIP]), <float>0)
+    # A squelch or a receiver's recovery takes the head of a frame; silence there costs nothing.
+    cdef float head[BEFORE + LATEST_START + ADDRESS_CHIP]
+    for n in range(BEFORE + LATEST_START + ADDRESS_CHIP):
+        head[n] = <float>0.8 * max(slot[n], <float>0)
+    for n in range((ADDRESS_CHIP - DATA_CHIP) // 2):
+        kernels.accumulate(edges, &head[DATA_CHIP + 2 * n], BEFORE + LATEST_START, 1)
     cdef float best = 0, here = 0, top
     cdef int best_start = BEFORE, best_bits = frame.soft.bit_count, end, first
     for bits in lengths:

@@ -53,6 +53,7 @@ cdef class ModeSSearch:
     cdef void try_plateau(self, int point, float level) noexcept nogil
     cdef void keep(self, FoundFrame *found) noexcept nogil
     cdef bint read_near(self, Frame *frame, float level, bint mid_frame) noexcept nogil
+    cdef void try_either_side(self, Frame *frame, float level) noexcept nogil
     cdef bint is_taken(self, double centre) noexcept nogil
     cdef bint retry_disturbed(self) noexcept nogil
     cdef void read_again(self, FoundFrame *found) noexcept nogil

@@ -26,6 +26,7 @@ from dsp.vector._dispatch cimport chosen_kernels
 # Preamble levels, in noise amplitudes.
 cdef const float FAINT = 2.9  # Below this, a preamble is only a hint of where to look.
 cdef const float LEAST_ENVELOPE = 2.6  # Below this, a frame needs its carrier line.
+cdef const float CLEAR = 6  # As a level, and as a clarity.
 cdef const double SAME_FRAME_US = 0.35
 cdef const double FRAMES_PER_US = 0.04
 
@@ -197,11 +198,12 @@ cdef class ModeSSearch:
         """Reads the frame that this preamble opens, or else the one that it is part of."""
         cdef Frame moved = frame[0]
         cdef bint is_frame_like = False
+        cdef float noise = self.burst.noise_amplitude
         frame.verdict.outcome = UNDECODED
-        if level < FAINT * self.burst.noise_amplitude:
+        if level < FAINT * noise:
             if find_faint(self.kernels, self.burst, frame, &level):
                 return not self.is_taken(frame.centre) and self.reader.read(frame, level)
-            if level < LEAST_ENVELOPE * self.burst.noise_amplitude:
+            if level < LEAST_ENVELOPE * noise:
                 self.picker.refund(0.8)
                 return False
         if not mid_frame:
@@ -209,7 +211,7 @@ cdef class ModeSSearch:
             if frame.verdict.outcome == DECODED:
                 return True
             if is_frame_like:
-                if frame.has_preamble:
+                if frame.has_preamble and (level < CLEAR * noise or frame.clarity > CLEAR):
                     return True
                 moved.centre, moved.soft.bit_count = frame.centre, frame.soft.bit_count
         if (
@@ -219,8 +221,21 @@ cdef class ModeSSearch:
             and (not is_frame_like or is_better(&moved, frame))
         ):
             frame[0] = moved
+            self.try_either_side(frame, level)
             return True
         return self.reader.read(frame, level) if mid_frame else is_frame_like
+
+    cdef void try_either_side(self, Frame *frame, float level) noexcept nogil:
+        """Edges alone can place a frame a bit early or late. Then clear bits fail their parity."""
+        cdef Frame other
+        cdef int side
+        for side in range(2):
+            if frame.verdict.outcome == DECODED or frame.clarity < 2 * CLEAR:
+                return
+            other.centre = frame.centre + (2 * side - 1) * self.burst.samples_per_us
+            other.soft.bit_count = frame.soft.bit_count
+            if self.reader.read(&other, level) and other.verdict.outcome == DECODED:
+                frame[0] = other
 
     cdef bint is_taken(self, double centre) noexcept nogil:
         cdef double reach = SAME_FRAME_US * self.burst.samples_per_us
