@@ -29,6 +29,7 @@ cdef class NoiseFloor:
     cdef float *group_variance
     cdef float *quiet
     cdef float *own_noise
+    cdef float *steady_noise  # From the segment before the first.
     cdef float *segment_noise
     cdef float quiet_ratio
     cdef float colour
@@ -40,6 +41,7 @@ cdef class NoiseFloor:
     cdef void measure(self) noexcept nogil
     cdef int segment_start(self, int segment) noexcept nogil
     cdef void measure_segments(self, float floor) noexcept nogil
+    cdef float edge_noise(self, int first) noexcept nogil
     cdef float quiet_variance(self, int first, int count, float floor, float guess) noexcept nogil
     cdef void remove_dc(self, int segment) noexcept nogil
     cdef void measure_colour(self) noexcept nogil

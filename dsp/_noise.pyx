@@ -17,6 +17,8 @@ cdef const double GROUP_US = 6
 cdef const double WINDOW_US = 26  # A Mode A/C reply fits however the groups fall.
 cdef const double JOIN_US = 30
 cdef const int SEGMENT_GROUPS = 256
+cdef const int EDGE_GROUPS = 40
+cdef const float GAIN_STEP = 2.5
 cdef const int LEAST_GROUP = 16
 cdef const float QUIET_SPREADS = 2.4  # Standard deviations above the floor that are still quiet.
 cdef const float NEGLIGIBLE_DC = 0.01  # Of the noise power.
@@ -42,6 +44,7 @@ cdef class NoiseFloor:
         self.group_variance = self.memory.floats(most)
         self.quiet = self.memory.floats(most)
         self.own_noise = self.memory.floats(most)
+        self.steady_noise = self.memory.floats(most + 2)
         self.segment_noise = self.memory.floats(most)
         self.bursts = <Span *>self.memory.zeros(most * sizeof(Span))
 
@@ -97,15 +100,31 @@ cdef class NoiseFloor:
                 first, self.segment_start(segment + 1) - first, floor,
                 0.8 * own[segment - 1] if segment else floor,
             )
-        self.mean_noise = 0
+        cdef float *steady = self.steady_noise
         for segment in range(self.segments):
             # The median of three passes a step in gain but not one segment full of traffic.
             before = own[max(segment - 1, 0)]
             after = own[min(segment + 1, self.segments - 1)]
-            self.segment_noise[segment] = clamp(
-                own[segment], min(before, after), max(before, after)
-            )
-            self.mean_noise += self.segment_noise[segment] / self.segments
+            steady[segment + 1] = clamp(own[segment], min(before, after), max(before, after))
+        steady[0] = self.edge_noise(0)
+        steady[self.segments + 1] = self.edge_noise(self.groups - EDGE_GROUPS)
+        self.mean_noise = 0
+        cdef float louder, noise
+        for segment in range(self.segments):
+            # A segment with a step in it reads as its quiet side, and the other would seem signal.
+            louder, noise = max(steady[segment], steady[segment + 2]), steady[segment + 1]
+            self.segment_noise[segment] = louder if louder > GAIN_STEP * noise else noise
+            self.mean_noise += noise / self.segments
+
+    cdef float edge_noise(self, int first) noexcept nogil:
+        """Stands in for a neighbour at the chunk's edge."""
+        if self.groups < 2 * EDGE_GROUPS:
+            return 0
+        cdef float least = INFINITY
+        cdef int group
+        for group in range(first, first + EDGE_GROUPS):
+            least = min(least, self.group_variance[group])
+        return self.quiet_ratio * least
 
     cdef float quiet_variance(self, int first, int count, float floor, float guess) noexcept nogil:
         """Climbs from the quietest groups to the mean of all that are not much louder."""

@@ -4,6 +4,7 @@ from libc.math cimport fabsf
 
 from dsp._burst cimport point_at
 from dsp.mode_ac._fit cimport F1, SLOTS, SPI, SPI_STEP, X_SLOT, Bracket, has_pulse
+from dsp.mode_ac._garble cimport evidence
 from dsp.mode_ac._search cimport MOST_NEAR_REPLIES, FoundBracket, ModeACSearch
 from dsp.mode_s._repair cimport DECODED
 from dsp.mode_s._search cimport MOST_NEAR, FoundFrame, ModeSSearch
@@ -17,12 +18,13 @@ cdef const float DOUBT_SPREADS = 0.8
 # A code with more doubtful bits is seldom right, or even real.
 cdef const int MOST_DOUBTFUL_BITS = 6
 cdef const int MOST_DOUBTFUL_WITH_STRAYS = 8
+cdef const float CERTAIN_EVIDENCE = 35  # Then it is real at least, and its time is worth having.
 cdef const float CARVED_FLANK = 0.7
 cdef const float FLANK_PER_DOUBT = 0.04
 # The report asks a military echo to agree in azimuth. With one antenna, these stand in.
 cdef const double ECHO_TOLERANCE_US = 0.2
-cdef const float ECHO_LEVEL_RATIO = 1.33
-cdef const float ECHO_CARRIER_STEPS = 3
+cdef const float ECHO_LEVEL_RATIO = 1.6
+cdef const float ECHO_CARRIER_STEPS = 4
 # Where each slot's pulse goes in the octal code ABCD.
 cdef int[SLOTS] CODE_BITS = [
     0, 0o10, 0o1000, 0o20, 0o2000, 0o40, 0o4000, 0, 0o100, 0o1, 0o200, 0o2, 0o400, 0o4, 0, 0
@@ -32,13 +34,13 @@ cdef int[SLOTS] CODE_BITS = [
 cdef bint declare(
     ModeACSearch search, ModeSSearch mode_s, Bracket *reply, Declaration *declared
 ) noexcept nogil:
-    if popcount(doubtful_bits(reply, CONFIDENT)) > MOST_DOUBTFUL_BITS:
-        return False
-    if has_twin(search, reply, -1):
+    if is_vague(search, reply, MOST_DOUBTFUL_BITS) or has_twin(search, reply, -1):
         return False
     search.fit.allow_for_strays(reply)
     cdef int doubtful = popcount(doubtful_bits(reply, CONFIDENT)), slot
-    if doubtful > MOST_DOUBTFUL_WITH_STRAYS or is_carved(search, mode_s, reply, doubtful):
+    if is_vague(search, reply, MOST_DOUBTFUL_WITH_STRAYS):
+        return False
+    if is_carved(search, mode_s, reply, doubtful):
         return False
     declared.code = 0
     for slot in range(SLOTS):
@@ -59,6 +61,13 @@ cdef inline int doubtful_bits(const Bracket *reply, float confident) noexcept no
         odds = odds if has_pulse(reply, slot) else -odds
         mask |= CODE_BITS[slot] & -<int>(odds < confident)
     return mask
+
+
+cdef bint is_vague(ModeACSearch search, const Bracket *reply, int most_doubtful) noexcept nogil:
+    return (
+        popcount(doubtful_bits(reply, CONFIDENT)) > most_doubtful
+        and evidence(search.kernels, reply, True) < CERTAIN_EVIDENCE
+    )
 
 
 cdef bint is_carved(

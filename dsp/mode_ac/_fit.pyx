@@ -17,6 +17,7 @@ from dsp.vector._dispatch cimport (
 cdef const double SLOT_US = 1.45
 cdef const float MODEL_ERROR = 0.015  # Of the pulse energy.
 cdef const float CANCELLING_ERROR = 0.01  # Of the energy of a stronger pulse that was subtracted.
+cdef const int ODD_STEPS = 0xAAAA
 cdef const int NEAR_POINTS = 3  # About half a microsecond of trace.
 cdef const float STRAY_FLOOR = 2.4  # In noise amplitudes.
 cdef const float STRAY_WEIGHT = 0.15
@@ -286,16 +287,17 @@ cdef class PulseFit:
         cdef float power, pulses = 0
         cdef int slot
         fill_weights(reply, weights)
-        weights[SPI] = 0
         for slot in range(SLOTS):
             i[slot] = weights[slot] * reply.seen_i[slot]
             q[slot] = weights[slot] * reply.seen_q[slot]
             sizes[slot] = sqrtf(i[slot] * i[slot] + q[slot] * q[slot])
+        i[SPI_STEP], q[SPI_STEP] = i[SPI], q[SPI]
+        i[SPI] = q[SPI] = i[SPI + 1] = q[SPI + 1] = 0
         pulses = self.kernels.sum(weights, SLOTS)
         reply.coherent = False
         if pulses * reply.unknown_phase_cost < COHERENCE_SEARCH_COST:
             return
-        cdef float turns = self.kernels.spectrum_peak(planes(i, q), SPI, &power)
+        cdef float turns = self.kernels.spectrum_peak(planes(i, q), SPI_STEP + 1, &power)
         cdef float size = reply.size[F1]
         cdef float lost = 2 * size * (self.kernels.sum(sizes, SLOTS) - sqrtf(power)) / (
             reply.noise + PHASE_NOISE * size * size
@@ -303,19 +305,21 @@ cdef class PulseFit:
         if lost + COHERENCE_SEARCH_COST > pulses * reply.unknown_phase_cost:
             return
         reply.coherent = True
-        self.kernels.rotate(planes(i, q), planes(i, q), SLOTS, 0, -turns)
-        cdef float along = self.kernels.sum(i, SLOTS), across = self.kernels.sum(q, SLOTS)
+        # The slots' phases repeat every 690 kHz, or 345 if only even slots have pulses. The turn
+        # within each pulse says which repeat it is.
+        cdef float slots_hz = 1e6 * self.burst.samples_per_us / reply.spacing
+        cdef float repeat = 1 if pulse_mask(reply) & ODD_STEPS else 0.5
+        turns += repeat * nearest((pulse_carrier_hz(reply.carrier) / slots_hz - turns) / repeat)
+        reply.carrier_hz = turns * slots_hz
+        self.kernels.rotate(planes(i, q), planes(i, q), SPI_STEP + 1, 0, -turns)
+        cdef float along = self.kernels.sum(i, SPI_STEP + 1)
+        cdef float across = self.kernels.sum(q, SPI_STEP + 1)
         cdef float gain = 1 / sqrtf(along * along + across * across)
         for slot in range(SPI_STEP + 1):
             i[slot], q[slot] = along * gain, across * gain
         self.kernels.rotate(planes(i, q), planes(i, q), SPI_STEP + 1, 0, turns)
         for slot in range(SLOTS):
             reply.expected_i[slot], reply.expected_q[slot] = i[step_of(slot)], q[step_of(slot)]
-        # The slots repeat every 690 kHz; the turn within each pulse says which repeat it is.
-        cdef float repeat_hz = 1e6 * self.burst.samples_per_us / reply.spacing
-        reply.carrier_hz = repeat_hz * (
-            turns + nearest(pulse_carrier_hz(reply.carrier) / repeat_hz - turns)
-        )
 
 
 cdef inline float newton_step(

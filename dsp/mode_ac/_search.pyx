@@ -30,6 +30,7 @@ cdef const float STRONGER_RATIO = 3
 cdef const float SHADOW_RATIO = 1.3
 cdef const float PLATEAU_HOLLOWS = 0.08
 cdef const float NEGLIGIBLE_SHARE = 0.2  # A reply this much weaker hardly moves another's fit.
+cdef const float WIDE = 3.6  # In the steps of the table of shapes; 0.53 µs.
 cdef const double SAME_REPLY_US = 0.12
 cdef const double REPLIES_PER_US = 0.2
 
@@ -228,6 +229,9 @@ cdef class ModeACSearch:
         if self.rounds > 0:
             self.measure(reply)
             assign_pulses(self.kernels, self.burst, reply, NULL, 0, -INFINITY)
+            if reply.width > WIDE:  # One step does not get all the way to a wide pulse.
+                self.measure(reply)
+                assign_pulses(self.kernels, self.burst, reply, NULL, 0, -INFINITY)
         else:
             self.fit.measure_level(reply)
         self.fit.add(reply, -1)

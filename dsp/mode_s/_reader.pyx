@@ -3,9 +3,9 @@
 cimport cython
 from libc.math cimport NAN, fabs
 
-from dsp._burst cimport Burst
+from dsp._burst cimport Burst, point_at
 from dsp.mode_s._codewords cimport LONG_BITS, SHORT_BITS, has
-from dsp.mode_s._demodulator cimport BLOCK_SLOTS, PREAMBLE_SLOTS, Demodulator, Frame
+from dsp.mode_s._demodulator cimport BLOCK_SLOTS, PREAMBLE_SLOTS, Demodulator, Frame, slot_count
 from dsp.mode_s._repair cimport DECODED, UNDECODED, repair
 from dsp.vector._dispatch cimport chosen_kernels
 
@@ -13,6 +13,7 @@ from dsp.vector._dispatch cimport chosen_kernels
 cdef const float COHERENT_SHARE = 0.42
 cdef const float SURELY_COHERENT_SHARE = 0.6
 cdef const float WANDERING_ENERGY = 25  # In noise densities.
+cdef const float PURE = 0.3
 cdef const double SETTLED_US = 0.05
 cdef const float WRONG_LENGTH_LLR = 3
 cdef const double WIDEBAND_SAMPLES_PER_US = 3  # From here a carrier may be beyond ±1 MHz.
@@ -109,6 +110,10 @@ cdef class FrameReader:
         else:
             self.demodulator.take_envelope(frame)
         self.demodulator.decide(frame, guided)
+        frame.soft.garbled = frame.purity < PURE or self.kernels.maximum(
+            self.burst.floors + point_at(self.burst, frame.centre),
+            <int>(slot_count(frame) * self.burst.points_per_us),
+        ) > 0
 
     cdef void polish(self, Frame *frame) noexcept nogil:
         """The final time and carrier, now that the bits are known."""

@@ -9,6 +9,7 @@ from dsp.vector._dispatch cimport Kernels
 cdef struct SoftFrame:
     int bit_count
     float carrier_hz  # NAN if the frame did not keep its phase.
+    bint garbled  # Something lay over it, so even sure bits may be wrong.
     float llr[LONG_BITS + 8]  # log P(1) / P(0)
 
 

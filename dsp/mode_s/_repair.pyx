@@ -21,6 +21,7 @@ from dsp.vector._dispatch cimport Kernels
 
 # The false-accept budget, as log odds.
 cdef const float KNOWN_ODDS = 6.9  # 1,000 to 1 for an established address.
+cdef const float GARBLED_ODDS = 8.3  # 4,000 to 1 if another reply overlaps it.
 cdef const float NEW_ODDS = 12.2  # 200,000 to 1 for a repaired frame from any other.
 cdef const float NEW_UNREPAIRED_ODDS = 9.2  # 10,000 to 1 where no bit was changed.
 
@@ -36,6 +37,7 @@ cdef const float SHARPER = 2.5
 cdef const float SHARPER_PRIOR = -2.3
 # Something unseen can turn even a sure bit. Only frames with all 24 checks may spend on that.
 cdef const float SUREST_BIT = 9
+cdef const float CLEAR_DOUBT = 1.5
 cdef const float HOPELESS_DOUBT = 6  # For a new address.
 cdef const float DEAREST_ADDRESS = 12  # The most that is spent on flips in a format and address.
 
@@ -69,6 +71,7 @@ cdef struct Contest:
     const SoftFrame *frame
     const Roster *roster
     int depth
+    float odds
     float cost[LONG_BITS + 8]  # Of flipping each bit, in nats.
     float capped_cost[LONG_BITS + 8]
     float sharper_doubt
@@ -104,6 +107,7 @@ cdef Verdict repair(
     """`depth` is how many bits beyond the 24 least sure may be flipped."""
     cdef Contest contest
     contest.kernels, contest.frame, contest.roster, contest.depth = kernels, frame, roster, depth
+    contest.odds = GARBLED_ODDS if frame.garbled else KNOWN_ODDS
     slice_bits(&contest)
     if passes_as_heard(&contest):
         return contest.best
@@ -124,13 +128,16 @@ cdef Verdict repair(
         else:
             add_rival(&contest, expf(reading.prior + reading.chance))
             weigh_overlaid(&contest, &reading)
-    cdef bint is_open = contest.best_weight - contest.log_rivals < KNOWN_ODDS
+    cdef bint is_open = contest.best_weight - contest.log_rivals < contest.odds
     if is_open and contest.best.doubt < HOPELESS_DOUBT:
         for n in range(4 if is_short else 6):
             if address_in_clear(formats[n].number):
                 reading = read_format(&contest, &formats[n])
                 weigh_new_in_clear(&contest, &reading)
-    return conclude(&contest)
+    cdef Verdict verdict = conclude(&contest)
+    if verdict.outcome != DECODED and verdict.doubt < CLEAR_DOUBT and not is_short:
+        fix_one_bit(&contest, &verdict)
+    return verdict
 
 
 cdef void slice_bits(Contest *contest) noexcept nogil:
@@ -174,7 +181,9 @@ cdef bint passes_as_heard(Contest *contest) noexcept nogil:
     if contest.best.doubt > 0.5 or (number >= 16) != (contest.frame.bit_count == LONG_BITS):
         return False
     if address_in_clear(number):
-        if contest.syndrome != 0 or (number == ALL_CALL and contest.best.doubt > 1e-3):
+        if contest.syndrome != 0 or (
+            number == ALL_CALL and (contest.best.doubt > 1e-3 or contest.frame.garbled)
+        ):
             return False
         address = contest.clear_address
     elif number not in (0, 4, 5, 16, 20, 21):
@@ -233,10 +242,11 @@ cdef inline float chance_of(const Contest *contest, float cost) noexcept nogil:
     )
 
 
-cdef inline float affordable(const Contest *contest, float prior, float odds) noexcept nogil:
+cdef inline float affordable(const Contest *contest, float prior) noexcept nogil:
     """The most that a candidate with this log prior can cost and still matter."""
     cdef float spare = prior - max(
-        contest.log_rivals + odds - RIVAL_MARGIN, contest.best_weight - odds - RIVAL_MARGIN
+        contest.log_rivals + contest.odds - RIVAL_MARGIN,
+        contest.best_weight - contest.odds - RIVAL_MARGIN,
     )
     return max(
         spare - contest.best.doubt, (spare + SHARPER_PRIOR - contest.sharper_doubt) / SHARPER
@@ -283,7 +293,7 @@ cdef const Basis *open_basis(Contest *contest) noexcept nogil:
         contest.has_open_basis = True
         solve_basis(
             contest.kernels, &contest.open_basis, contest.cost, contest.frame.bit_count,
-            FORMAT_BITS, 0, 0, affordable(contest, CHECK - 1, KNOWN_ODDS) * (contest.depth > 0),
+            FORMAT_BITS, 0, 0, affordable(contest, CHECK - 1) * (contest.depth > 0),
         )
     return &contest.open_basis
 
@@ -295,7 +305,7 @@ cdef void weigh_overlaid(Contest *contest, const Reading *reading) noexcept nogi
         return
     weigh_addresses(contest)
     cdef float most = affordable(
-        contest, reading.prior + CHECK + contest.best_address_prior, KNOWN_ODDS
+        contest, reading.prior + CHECK + contest.best_address_prior
     ) - reading.cost
     if most < min(RIVAL_MARGIN, 0.25 * contest.best.doubt):
         return
@@ -303,7 +313,7 @@ cdef void weigh_overlaid(Contest *contest, const Reading *reading) noexcept nogi
     cdef Pattern found[MOST_FOUND]
     cdef float usual = contest.kernels.sum(contest.address_prior, roster.count) / roster.count
     cdef float most_if_unlikely = affordable(
-        contest, reading.prior + CHECK + logf(0.5 * usual), KNOWN_ODDS
+        contest, reading.prior + CHECK + logf(0.5 * usual)
     ) - reading.cost
     cdef int index, n, count
     cdef uint32_t difference
@@ -345,7 +355,7 @@ cdef void weigh_known_in_clear(Contest *contest, const Reading *reading) noexcep
     cdef Reading addressed
     cdef float prior, address_cost
     cdef float most = min(
-        affordable(contest, reading.prior + 2 * CHECK, KNOWN_ODDS), DEAREST_ADDRESS
+        affordable(contest, reading.prior + 2 * CHECK), DEAREST_ADDRESS
     )
     for index in range(roster.count):
         address_cost = nibble_cost(address_costs, contest.clear_address ^ roster.address[index])
@@ -365,7 +375,7 @@ cdef void weigh_known_in_clear(Contest *contest, const Reading *reading) noexcep
 cdef void weigh_squitter(
     Contest *contest, const Reading *reading, float prior, uint32_t address
 ) noexcept nogil:
-    cdef float most = affordable(contest, prior, KNOWN_ODDS) - reading.cost
+    cdef float most = affordable(contest, prior) - reading.cost
     cdef Basis basis
     cdef Pattern found[MOST_FOUND]
     cdef int n
@@ -391,8 +401,9 @@ cdef void weigh_all_call(
     cdef float bit_costs[PARITY_BITS]
     cdef float parity_costs[6][16]
     cdef int capability, code, n
+    cdef const float *cost = &contest.capped_cost[0] if contest.frame.garbled else &contest.cost[0]
     for n in range(PARITY_BITS):
-        bit_costs[n] = contest.cost[SHORT_BITS - 1 - n]
+        bit_costs[n] = cost[SHORT_BITS - 1 - n]
     fill_nibble_costs(parity_costs, bit_costs)
     cdef const float *heard_codes = contest.roster.code_weight
     cdef float total = contest.kernels.sum(heard_codes, INTERROGATOR_CODES)
@@ -405,7 +416,7 @@ cdef void weigh_all_call(
         whole = reading[0]
         force_field(contest, &whole, FORMAT_BITS, ADDRESS_FIRST, capability)
         base = prior + CAPABILITY_PRIOR[capability]
-        most = affordable(contest, base, KNOWN_ODDS) - whole.cost
+        most = affordable(contest, base) - whole.cost
         fixed_cost = nibble_cost(parity_costs, whole.syndrome & ~127)
         if fixed_cost > most:
             continue
@@ -453,7 +464,7 @@ cdef inline BitSet parity_flips(uint32_t wrong) noexcept nogil:
 cdef void weigh_new_in_clear(Contest *contest, const Reading *reading) noexcept nogil:
     """DF 11, 17 and 18 from any other address, with only parity to go by."""
     cdef float prior = reading.prior + CHECK + logf(NEW_AIRCRAFT)
-    cdef float most = affordable(contest, prior, KNOWN_ODDS) - reading.cost
+    cdef float most = affordable(contest, prior) - reading.cost
     if most <= RIVAL_MARGIN:
         return
     cdef const Basis *basis = open_basis(contest)
@@ -487,7 +498,7 @@ cdef Verdict conclude(Contest *contest) noexcept nogil:
     verdict.bits.word[0] = contest.heard.word[0] ^ verdict.flips.word[0]
     verdict.bits.word[1] = contest.heard.word[1] ^ verdict.flips.word[1]
     verdict.establishes = False
-    if odds < KNOWN_ODDS:
+    if odds < contest.odds:
         verdict.outcome = UNDECODED
     elif verdict.known or odds >= (NEW_UNREPAIRED_ODDS if unrepaired else NEW_ODDS):
         verdict.outcome = DECODED
@@ -495,3 +506,17 @@ cdef Verdict conclude(Contest *contest) noexcept nogil:
     else:
         verdict.outcome = GLIMPSED
     return verdict
+
+
+cdef void fix_one_bit(const Contest *contest, Verdict *verdict) noexcept nogil:
+    """A clear squitter one bit from valid is five from any other, however sure that bit seemed."""
+    cdef const int32_t *columns = parity_columns(LONG_BITS)
+    cdef int number = field(&contest.heard, 0, FORMAT_BITS), position
+    for position in range(FORMAT_BITS, LONG_BITS if address_in_clear(number) else 0):
+        if columns[position] == <int32_t>contest.syndrome and number != ALL_CALL:
+            verdict.bits, verdict.flips.word[0], verdict.flips.word[1] = contest.heard, 0, 0
+            toggle(&verdict.bits, position)
+            toggle(&verdict.flips, position)
+            verdict.outcome, verdict.downlink_format, verdict.interrogator_code = DECODED, number, 0
+            verdict.address = field(&verdict.bits, ADDRESS_FIRST, ADDRESS_END)
+            verdict.known = index_of(contest.roster, verdict.address) >= 0

@@ -1,0 +1,39 @@
+PYTHON ?= python3
+BIN := .venv/bin
+COMPILED := $(shell find dsp tools -name '*.pyx' -o -name '*.pxd' -o -name '*.[ch]')
+
+.PHONY: demo test lint benchmarks clean
+
+demo: .venv/built
+	$(BIN)/degarble demo
+
+test: .venv/built .venv/dev
+	$(BIN)/pytest
+
+lint: .venv/built .venv/dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/cython-lint $(filter %.pyx %.pxd,$(COMPILED))
+	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache
+
+benchmarks: .venv/built .venv/dev
+	PYTHONPATH=tools $(BIN)/python -m benchmarks --write $(PARTS)
+
+clean:
+	rm -rf .venv build *.egg-info
+	find dsp tools -name '*.so' -delete
+
+$(BIN)/pip:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "degarble needs Python 3.11 or later: make PYTHON=python3.11")'
+	$(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet --upgrade 'pip>=25.1'
+
+.venv/built: pyproject.toml setup.py $(COMPILED) | $(BIN)/pip
+	$(BIN)/pip install --quiet --editable .
+	$(BIN)/python -m compileall -q dsp sdr surveillance tools
+	touch $@
+
+.venv/dev: pyproject.toml | $(BIN)/pip
+	$(BIN)/pip install --quiet --group dev
+	touch $@

@@ -1,0 +1,59 @@
+import os
+import shutil
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+from degarble.cli.main import main
+from sdr.synth.renderer import quantise
+from support import mode_ac, mode_s, samples_of, sent
+
+settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=25, database=None)
+settings.load_profile("seeded")
+
+
+def lacking(reason):
+    (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)
+
+
+@pytest.fixture(scope="session")
+def data():
+    folder = Path(os.environ.get("DEGARBLE_TEST_DATA", "../shared")).resolve()
+    if not (folder / "recordings").is_dir():
+        lacking(f"no test data in {folder}; set DEGARBLE_TEST_DATA")
+    return folder
+
+
+@pytest.fixture(scope="session")
+def program():
+    return lambda name: shutil.which(name) or lacking(f"{name} is not installed")
+
+
+@pytest.fixture
+def cli(capfdbinary):
+    """Runs the command line; returns its status, standard output and standard error."""
+
+    def run(*arguments):
+        status = main([str(each) for each in arguments])
+        out, err = capfdbinary.readouterr()
+        return status, out, err.decode()
+
+    return run
+
+
+class Sky:
+    def __init__(self):
+        self.emissions = [mode_s(300 + 400 * n, offset_hz=50e3) for n in range(3)]
+        self.emissions += [mode_ac(520, "0112"), mode_ac(930, "7654", spi=True)]
+        self.payloads = sent(self.emissions)
+        self.samples = samples_of(self.emissions)
+
+    def raw(self, sample_format):
+        return quantise(self.samples, sample_format)
+
+
+@pytest.fixture(scope="session")
+def sky():
+    """Five clear replies at 2.4 MS/s."""
+    return Sky()
