@@ -1,8 +1,7 @@
 /* The vector kernels: one source (kernels_body.h), compiled once for each instruction set.
  *
  * Every build does the same single-precision operations in the same order, so all give the same
- * bits. Kernels work in whole vectors of 8: they may read 16 floats past a count,
- * and write 7. */
+ * bits. Kernels work in whole vectors of 8: buffers need room for a count rounded up to 8. */
 #ifndef DEGARBLE_KERNELS_H
 #define DEGARBLE_KERNELS_H
 
@@ -62,6 +61,7 @@ typedef struct {
     void (*accumulate)(float *out, const float *x, int count, float gain);
     float (*sum)(const float *x, int count);
     float (*dot)(const float *a, const float *b, int count);
+    /* The largest value, or 0 if that is larger. */
     float (*maximum)(const float *x, int count);
     /* The last place of a value that is there. */
     int (*find)(const float *x, int count, float value);

@@ -90,13 +90,19 @@ static void accumulate(float *restrict out, const float *restrict x, int count, 
     for (int n = 0; n < count; n++) out[n] += gain * x[n];
 }
 
+/* The last 0 to 15 values of a run, padded with zeros, with no branch and no read of a vector that
+ * holds none of them. */
+INLINE void load_tail(const float *x, int count, f8 *first, f8 *second) {
+    static const float none[8];
+    *first = first_lanes(load(count > 0 ? x : none), count);
+    *second = first_lanes(load(count > 8 ? x + 8 : none), count - 8);
+}
+
 static float sum(const float *x, int count) {
-    f8 even = splat(0), odd = splat(0);
-    const float *end = x + (count & ~15);
-    for (; x < end; x += 16) even += load(x), odd += load(x + 8);
-    count &= 15;
-    return sum_lanes((even + first_lanes(load(x), count)) +
-                     (odd + first_lanes(load(x + 8), count - 8)));
+    f8 even, odd;
+    load_tail(x + (count & ~15), count & 15, &even, &odd);
+    for (int n = 0; n + 16 <= count; n += 16) even += load(x + n), odd += load(x + n + 8);
+    return sum_lanes(even + odd);
 }
 
 static float dot(const float *a, const float *b, int count) {
@@ -111,12 +117,11 @@ static float dot(const float *a, const float *b, int count) {
 }
 
 static float maximum_of(const float *x, int count) {
-    f8 even = splat(0), odd = splat(0);
-    const float *end = x + (count & ~15);
-    for (; x < end; x += 16) even = maximum(even, load(x)), odd = maximum(odd, load(x + 8));
-    count &= 15;
-    even = maximum(even, first_lanes(load(x), count));
-    return largest_lane(maximum(even, maximum(odd, first_lanes(load(x + 8), count - 8))));
+    f8 even, odd;
+    load_tail(x + (count & ~15), count & 15, &even, &odd);
+    for (int n = 0; n + 16 <= count; n += 16)
+        even = maximum(even, load(x + n)), odd = maximum(odd, load(x + n + 8));
+    return largest_lane(maximum(maximum(even, odd), splat(0)));
 }
 
 static float sum_below(const float *x, int count, float limit, int *found) {
