@@ -1,7 +1,9 @@
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from dsp.records import Reply
 
 class ReplyBatch:
     def __len__(self) -> int: ...
     def __iter__(self) -> Iterator[Reply]: ...
+
+def batch_of(records: Iterable[Reply]) -> ReplyBatch: ...

@@ -2,6 +2,8 @@
 
 cimport cython
 from cpython.mem cimport PyMem_Free, PyMem_Realloc
+from libc.math cimport NAN, isnan
+from libc.string cimport memcpy, memset
 
 
 @cython.final
@@ -16,7 +18,7 @@ cdef class ReplyBatch:
 
     def __iter__(self):
         # msgspec takes as long to import as a few seconds of signal take to decode.
-        from dsp.records import ModeACReply, ModeSReply
+        from dsp.records import ModeACReply, ModeSReply, interrogator_name
 
         cdef const Reply *reply
         cdef Py_ssize_t n
@@ -28,12 +30,16 @@ cdef class ReplyBatch:
                     hex=reply.payload[:reply.byte_count].hex().upper(),
                     df=reply.downlink_format,
                     address=f"{reply.address:06X}",
-                    interrogator=interrogator_name(reply),
+                    interrogator=(
+                        interrogator_name(reply.interrogator_code)
+                        if reply.downlink_format == 11
+                        else None
+                    ),
                     low_confidence=reply.low_confidence[:reply.byte_count].hex().upper(),
                     repaired_bits=reply.repaired_bits,
-                    level_dbfs=rounded(10.0 * reply.level_dbfs) / 10.0,
-                    snr_db=rounded(10.0 * reply.snr_db) / 10.0,
-                    offset_hz=rounded(reply.offset_hz),
+                    level_dbfs=tenths(reply.level_dbfs),
+                    snr_db=tenths(reply.snr_db),
+                    offset_hz=None if isnan(reply.offset_hz) else rounded(reply.offset_hz),
                 )
             else:
                 yield ModeACReply(
@@ -43,9 +49,9 @@ cdef class ReplyBatch:
                     spi=bool(reply.spi),
                     x=bool(reply.x_pulse),
                     military_ident=bool(reply.military_ident),
-                    level_dbfs=rounded(10.0 * reply.level_dbfs) / 10.0,
-                    snr_db=rounded(10.0 * reply.snr_db) / 10.0,
-                    offset_hz=rounded(reply.offset_hz),
+                    level_dbfs=tenths(reply.level_dbfs),
+                    snr_db=tenths(reply.snr_db),
+                    offset_hz=None if isnan(reply.offset_hz) else rounded(reply.offset_hz),
                 )
 
     cdef int append(self, const Reply *reply) except -1:
@@ -60,8 +66,36 @@ cdef class ReplyBatch:
         return 0
 
 
-cdef str interrogator_name(const Reply *reply):
-    cdef int code = reply.interrogator_code
-    if reply.downlink_format != 11:
-        return None
-    return f"II{code}" if code < 16 else f"SI{code - 16}"
+cdef object tenths(float value):
+    return None if isnan(value) else rounded(10.0 * value) / 10.0
+
+
+def batch_of(records):
+    """The other way, for replies that came from a feed."""
+    cdef ReplyBatch batch = ReplyBatch.__new__(ReplyBatch)
+    cdef Reply reply
+    cdef bytes payload, mask
+    for record in records:
+        memset(&reply, 0, sizeof(reply))
+        reply.t_s = record.t
+        reply.level_dbfs = NAN if record.level_dbfs is None else record.level_dbfs
+        reply.snr_db = NAN if record.snr_db is None else record.snr_db
+        reply.offset_hz = NAN if record.offset_hz is None else record.offset_hz
+        if record.kind == "mode_s":
+            payload, mask = bytes.fromhex(record.hex), bytes.fromhex(record.low_confidence)
+            if len(payload) not in (7, 14) or len(mask) != len(payload):
+                raise ValueError(f"{record.hex} is not a Mode S frame")
+            reply.kind, reply.byte_count = MODE_S, len(payload)
+            memcpy(reply.payload, <const char *>payload, len(payload))
+            memcpy(reply.low_confidence, <const char *>mask, len(mask))
+            reply.downlink_format, reply.address = record.df, int(record.address, 16)
+            reply.repaired_bits = record.repaired_bits
+            if name := record.interrogator:
+                reply.interrogator_code = int(name[2:]) + 16 * name.startswith("SI")
+        else:
+            reply.code = int(record.code, 8)
+            reply.low_confidence_code = int(record.low_confidence, 8)
+            reply.spi, reply.x_pulse = record.spi, record.x
+            reply.military_ident = record.military_ident
+        batch.append(&reply)
+    return batch

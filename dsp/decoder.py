@@ -89,7 +89,7 @@ class StreamDecoder:
         self._waiting_bytes = 0
         self._first_waiting_sample = 0
         self._next_own_sample = 0
-        self._entered_s = 0.0
+        self.decoded_s = 0.0
         self._samples = self._clipped = self._invalid = self._noise_samples = 0
         self._noise_db_sum = 0.0
 
@@ -98,14 +98,16 @@ class StreamDecoder:
         self._waiting.append(data)
         self._waiting_bytes += len(data)
         self._cut_chunks(to_the_end=False)
-        return self._ledger.release(self._entered_s - self._look_back_s)
+        return self._ledger.release(self.released_s)
 
     def skip(self, samples: int) -> ReplyBatch:
         """Notes that samples are missing here, so that later times stay true."""
         self._cut_chunks(to_the_end=True)
         self._next_own_sample += samples
         self._first_waiting_sample = self._next_own_sample
-        return self._ledger.release(self._entered_s - self._look_back_s)
+        if not self._ahead:
+            self.decoded_s = self._next_own_sample / self.layout.input_rate_hz
+        return self._ledger.release(self.released_s)
 
     def flush(self) -> ReplyBatch:
         """Decodes what is left, and returns every reply that was being held."""
@@ -113,6 +115,18 @@ class StreamDecoder:
         while self._ahead:
             self._enter_next()
         return self._ledger.release(math.inf)
+
+    @property
+    def released_s(self) -> float:
+        """The replies before this time have been returned."""
+        return self.decoded_s - self._look_back_s
+
+    def set_effort(self, effort: str) -> None:
+        """From the next chunk on."""
+        while self._ahead:
+            self._enter_next()
+        self._effort = EFFORTS[effort]
+        self._idle_workers = deque([ChunkDecoder(self.layout, self._effort)])
 
     def totals(self) -> Totals:
         return Totals(
@@ -192,7 +206,7 @@ class StreamDecoder:
 
     def _enter(self, result: ChunkResult) -> None:
         self._ledger.enter(result)
-        self._entered_s = result.end_s
+        self.decoded_s = result.end_s
         self._samples += result.samples
         self._clipped += result.clipped
         self._invalid += result.invalid

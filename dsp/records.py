@@ -1,4 +1,7 @@
-"""The reply records that every layer shares."""
+"""The reply records that every layer shares.
+
+The level, SNR and carrier are None only in replies read from a feed that does not carry them.
+"""
 
 from typing import ClassVar, Literal
 
@@ -20,10 +23,10 @@ class ModeSReply(msgspec.Struct, frozen=True, kw_only=True, tag_field="kind", ta
     low_confidence: str
     """A mask spelt like `hex`. A set bit was doubtful before the parity check, or was repaired."""
     repaired_bits: int = 0
-    level_dbfs: float
-    snr_db: float
+    level_dbfs: float | None = None
+    snr_db: float | None = None
     """Peak pulse power over the noise in 2.4 MHz."""
-    offset_hz: int
+    offset_hz: int | None = None
     """The carrier, less 1090 MHz."""
 
 
@@ -41,9 +44,14 @@ class ModeACReply(msgspec.Struct, frozen=True, kw_only=True, tag_field="kind", t
     x: bool = False
     military_ident: bool = False
     """A second reply followed, with its F1 in this one's SPI slot."""
-    level_dbfs: float
-    snr_db: float
-    offset_hz: int
+    level_dbfs: float | None = None
+    snr_db: float | None = None
+    offset_hz: int | None = None
 
 
 Reply = ModeSReply | ModeACReply
+
+
+def interrogator_name(code: int) -> str:
+    """From the 7 bits overlaid on a DF11's parity."""
+    return f"II{code}" if code < 16 else f"SI{code - 16}"

@@ -14,7 +14,7 @@ RAW_EXTENSIONS = {
     **dict.fromkeys((".cf32", ".f32", ".fc32", ".cfile", ".complex"), "cf32"),
 }
 _MULTIPLIERS = {"": 1, "k": 1e3, "m": 1e6, "g": 1e9}
-_NUMBER = r"(?<![\d.])(\d+(?:\.\d+)?)"
+_NUMBER = r"(?<![\d.,])(\d+(?:\.\d+)?)"
 
 
 def extension_of(name: str) -> str:

@@ -10,11 +10,12 @@ from typing import IO, Any
 
 from dsp.errors import DegarbleError
 from sdr.recordings import npy, sigmf, wav
-from sdr.recordings.names import RAW_EXTENSIONS, extension_of, facts_from_name
+from sdr.recordings.names import RAW_EXTENSIONS, extension_of, facts_from_name, is_recording_name
 from sdr.recordings.stream import ByteStream, cannot_open
 from sdr.source import Block, Facts, Source, Warn
 
 STANDARD_INPUT = "-"
+_PEEK_BYTES = 1024
 _GZIP_MAGIC = b"\x1f\x8b\x08"
 _OTHER_COMPRESSION = {b"\xfd7zXZ": "xz", b"\x28\xb5\x2f\xfd": "zstd", b"PK\x03\x04": "zip"}
 
@@ -35,11 +36,42 @@ def open_recording(name: str, given: Facts, warn: Warn) -> Iterator[Source]:
         yield source._replace(facts=given.or_else(source.facts).or_else(named))
 
 
+@contextmanager
+def open_bytes(name: str, warn: Warn) -> Iterator[ByteStream]:
+    """Any file or standard input, unzipped if need be."""
+    if name == STANDARD_INPUT:
+        yield _unzipped(_standard_input(), "standard input", warn)
+        return
+    with ExitStack() as files:
+        yield _unzipped(_file(Path(name), files), name, warn)
+
+
+def peek_at(name: str) -> bytes:
+    """The first bytes, left to be read again; none if it is for `open_recording` to judge."""
+    if name == STANDARD_INPUT:
+        return bytes(_standard_input().peek()[:_PEEK_BYTES])
+    if is_recording_name(name) or not Path(name).is_file():
+        return b""
+    with open_bytes(name, lambda _: None) as stream:
+        return stream.peek(_PEEK_BYTES)
+
+
+def _standard_input() -> Any:
+    if sys.stdin is None or sys.stdin.isatty():
+        raise DegarbleError("standard input is not a pipe or a file; pipe something into it")
+    return sys.stdin.buffer
+
+
+def _file(path: Path, files: ExitStack) -> IO[bytes]:
+    try:
+        return files.enter_context(path.open("rb"))
+    except OSError as error:
+        raise cannot_open(str(path), error) from error
+
+
 def _open(name: str, given: Facts, warn: Warn, files: ExitStack) -> Source:
     if name == STANDARD_INPUT:
-        if sys.stdin is None or sys.stdin.isatty():
-            raise DegarbleError("standard input is not a pipe or a file; pipe samples into it")
-        return _by_content(_unzipped(sys.stdin.buffer, "standard input", warn), given)
+        return _by_content(files.enter_context(open_bytes(name, warn)), given)
 
     path, metadata = Path(name), None
     if pair := sigmf.pair_of(path):
@@ -47,11 +79,7 @@ def _open(name: str, given: Facts, warn: Warn, files: ExitStack) -> Source:
         if meta.exists() or not (given.sample_format and given.rate_hz):
             metadata = sigmf.load_metadata(meta)
             path = meta.parent / Path(metadata.dataset).name if metadata.dataset else path
-    try:
-        file = files.enter_context(path.open("rb"))
-    except OSError as error:
-        raise cannot_open(str(path), error) from error
-
+    file = _file(path, files)
     if extension_of(name.lower().removesuffix(".xz")) == sigmf.ARCHIVE:
         source = sigmf.open_archive(file, name, warn, files)
     elif metadata:

@@ -18,7 +18,6 @@ from sdr.recordings.stream import ByteStream, Encoding, cannot_open
 from sdr.source import Block, Facts, Source, Warn
 
 META, DATA, ARCHIVE = ".sigmf-meta", ".sigmf-data", ".sigmf"
-_DATATYPES = {"cu8": "cu8", "cs8": "ci8", "cs16": "ci16_le", "cf32": "cf32_le"}
 _LONGEST_METADATA = 2**26
 
 
@@ -95,7 +94,7 @@ def _parse_metadata(file: IO[bytes], name: str) -> Metadata:
 
 def _field(table: object, key: str, kind: type | tuple[type, ...], name: str) -> Any:
     if not isinstance(table, dict):
-        raise DegarbleError(f"{name} is not SigMF metadata, since it has no {key}; check the file")
+        raise DegarbleError(f"{name} has {table!r} where SigMF has a table; correct it")
     value = table.get(key)
     if value is not None and not isinstance(value, kind):
         raise DegarbleError(f"{key} in {name} cannot be {value!r}; correct it")
@@ -191,18 +190,3 @@ def open_archive(file: IO[bytes], name: str, warn: Warn, files: ExitStack) -> So
     meta, data = (archive.extractfile(members[stems[0] + part]) for part in (META, DATA))
     assert meta is not None and data is not None  # Both are regular files.
     return read_sigmf(_parse_metadata(meta, name), ByteStream(data, name, warn))
-
-
-def metadata_text(sample_format: str, rate_hz: float, frequency_hz: float, description: str) -> str:
-    document = {
-        "global": {
-            "core:datatype": _DATATYPES[sample_format],
-            "core:version": "1.2.0",
-            "core:sample_rate": rate_hz,
-            "core:recorder": "degarble",
-            "core:description": description,
-        },
-        "captures": [{"core:sample_start": 0, "core:frequency": frequency_hz}],
-        "annotations": [],
-    }
-    return json.dumps(document, indent=2) + "\n"

@@ -2,6 +2,7 @@
 
 import math
 
+from dsp.cpr_grid import CPR_STEPS, longitude_zones
 from dsp.gillham import altitude_to_code
 from dsp.parity import with_parity
 from dsp.waveforms import code_in_slot_order
@@ -9,7 +10,6 @@ from dsp.waveforms import code_in_slot_order
 CALLSIGN_ALPHABET = "#ABCDEFGHIJKLMNOPQRSTUVWXYZ##### ###############0123456789######"
 _AIRBORNE_CAPABILITY = 5
 _HIGHEST_25_FT_ALTITUDE = 50_175
-_CPR_STEPS = 2**17
 
 
 def _pack(*fields: tuple[int, int]) -> bytes:
@@ -65,25 +65,18 @@ def position_message(
 ) -> bytes:
     """ADS-B type 11, an airborne position in compact position reporting."""
     zone_deg = 360 / (60 - odd)
-    latitude_steps = math.floor(_CPR_STEPS * latitude_deg / zone_deg + 0.5)
-    zones = max(_longitude_zones(latitude_steps * zone_deg / _CPR_STEPS) - odd, 1)
-    longitude_steps = math.floor(_CPR_STEPS * longitude_deg * zones / 360 + 0.5)
+    latitude_steps = math.floor(CPR_STEPS * latitude_deg / zone_deg + 0.5)
+    zones = max(longitude_zones(latitude_steps * zone_deg / CPR_STEPS) - odd, 1)
+    longitude_steps = math.floor(CPR_STEPS * longitude_deg * zones / 360 + 0.5)
     altitude = _altitude_field(altitude_ft)
     return _pack(
         (11, 5),
         (0, 3),
         (altitude >> 7 << 6 | altitude & 0x3F, 12),
         (odd, 2),
-        (latitude_steps % _CPR_STEPS, 17),
-        (longitude_steps % _CPR_STEPS, 17),
+        (latitude_steps % CPR_STEPS, 17),
+        (longitude_steps % CPR_STEPS, 17),
     )
-
-
-def _longitude_zones(latitude_deg: float) -> int:
-    if abs(latitude_deg) >= 87:
-        return 1
-    share = (1 - math.cos(math.pi / 30)) / math.cos(math.radians(latitude_deg)) ** 2
-    return min(math.floor(2 * math.pi / math.acos(1 - share)), 59)
 
 
 def velocity_message(east_kt: float, north_kt: float, climb_ft_per_min: float) -> bytes:

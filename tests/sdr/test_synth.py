@@ -8,7 +8,7 @@ import sigmf
 
 from degarble import DegarbleError
 from sdr.synth import frames
-from sdr.synth.scenario import load_scenario
+from sdr.synth.scenario import SCENARIOS
 from support import ADDRESS, mode_ac, mode_s, samples_of, span
 
 ONE_AIRCRAFT = 'version = 1\n[[aircraft]]\nsquawk = "7000"\naltitude_ft = 3500\n'
@@ -99,7 +99,7 @@ def test_a_recording_is_overwritten_only_by_force(cli, tmp_path):
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
 def test_scenarios_saved_on_windows(encoding, tmp_path):
     (tmp_path / "s.toml").write_bytes(ONE_AIRCRAFT.replace("\n", "\r\n").encode(encoding))
-    assert load_scenario(str(tmp_path / "s.toml")).aircraft[0].altitude_ft == 3500
+    assert SCENARIOS.load(str(tmp_path / "s.toml")).aircraft[0].altitude_ft == 3500
 
 
 @pytest.mark.parametrize(
@@ -117,4 +117,4 @@ def test_scenarios_saved_on_windows(encoding, tmp_path):
 def test_bad_scenarios(old, new, complaint, tmp_path):
     (tmp_path / "s.toml").write_text(ONE_AIRCRAFT.replace(old, new))
     with pytest.raises(DegarbleError, match=complaint):
-        load_scenario(str(tmp_path / "s.toml"))
+        SCENARIOS.load(str(tmp_path / "s.toml"))

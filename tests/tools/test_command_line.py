@@ -48,7 +48,7 @@ def folder(sky, tmp_path, monkeypatch):
         ("decode", "FILE"),
         ("synth nowhere -o a.cu8", "quiet-sky"),
         ("synth quiet-sky -o a.mp3", ".cu8"),
-        ("synth quiet-sky -o a.cu8 --seconds -1", "--seconds"),
+        ("synth quiet-sky -o a.cu8 --seconds 0", "--seconds"),
         ("sing", "invalid choice"),
     ],
 )

@@ -10,7 +10,7 @@ from dsp.decoder import DEFAULT_LOOK_BACK_S, StreamDecoder, check_settings
 from dsp.errors import DegarbleError
 from dsp.samples import REPLY_FREQUENCY_HZ, check_band, check_rate
 from sdr.recordings.stream import torn_sample_message
-from sdr.source import Block, Facts, Source, Warn
+from sdr.source import Facts, Source, Warn
 
 _WIDEST_PLAUSIBLE_RATE_HZ = 40e6
 _EDGE_HZ = 0.6e6
@@ -36,57 +36,53 @@ class Settings(NamedTuple):
         )
 
 
-class Decoding:
-    """Making one raises any error that the source has, before there is output."""
-
-    def __init__(self, source: Source, settings: Settings, warn: Warn) -> None:
-        self.source = source
-        self._warn = warn
-        first = next(source.blocks, None)
-        if first is None:
-            raise DegarbleError(f"{source.name} holds no samples; record it again")
-        self._blocks: Iterator[Block] = chain([first], source.blocks)
-        self._head: list[bytes] = []
-        self._bytes_read = 0
-        self._stopped = False
-        try:
-            self.facts = self._completed(source.facts)
-            self.decoder = settings.decoder_for(self.facts)
-        except DegarbleError as error:
-            raise DegarbleError(f"{source.name}: {error}") from None
-        layout = self.decoder.layout
-        if layout.input_rate_hz / 2 - abs(layout.tuning_offset_hz) < _EDGE_HZ:
-            warn(f"1090 MHz is at the edge of {source.name}'s band, so many replies will be lost")
-
-    def _completed(self, facts: Facts) -> Facts:
+def with_rate_and_format(source: Source, warn: Warn) -> Source:
+    """Checks a source, and probes its start for what its facts lack."""
+    first = next(source.blocks, None)
+    if first is None:
+        raise DegarbleError(f"{source.name} holds no samples; record it again")
+    facts, early, size = source.facts, [first], len(first.data)
+    try:
         if facts.rate_hz is not None:
             check_rate(facts.rate_hz)
         if facts.frequency_hz is not None:
             check_band(facts.frequency_hz, facts.rate_hz or _WIDEST_PLAUSIBLE_RATE_HZ)
-        unknown = {"rate": facts.rate_hz is None, "format": facts.sample_format is None}
-        missing = [name for name in unknown if unknown[name]]
-        if not missing:
-            return facts
-        early, size = [], 0
-        while size < PROBE_BYTES and (block := next(self._blocks, None)):
+    except DegarbleError as error:
+        raise DegarbleError(f"{source.name}: {error}") from None
+    unknown = {"rate": facts.rate_hz is None, "format": facts.sample_format is None}
+    if missing := [name for name in unknown if unknown[name]]:
+        while size < PROBE_BYTES and (block := next(source.blocks, None)):
             early.append(block)
             size += len(block.data)
-        self._blocks = chain(early, self._blocks)
+        lack = f"{source.name} does not give its sample {' or '.join(missing)}"
         fit = probe(b"".join(block.data for block in early), facts)
         if fit is None:
             flags = " and ".join(f"--{name}" for name in missing)
             raise DegarbleError(
-                f"it does not give its sample {' or '.join(missing)}, and its start decodes with "
-                f"none of the usual ones; give {flags}"
+                f"{lack}, and its start decodes with none of the usual ones; give {flags}"
             )
-        self._warn(
-            f"{self.source.name} does not give its sample {' or '.join(missing)}; "
-            f"using {fit.describe()}, which fits"
-        )
-        return facts._replace(sample_format=fit.sample_format, rate_hz=fit.rate_hz)
+        warn(f"{lack}; using {fit.describe()}, which fits")
+        facts = facts._replace(sample_format=fit.sample_format, rate_hz=fit.rate_hz)
+    return source._replace(facts=facts, blocks=chain(early, source.blocks))
+
+
+class Decoding:
+    """Making one raises any error that the source has, before there is output."""
+
+    def __init__(self, source: Source, settings: Settings, warn: Warn) -> None:
+        self.source = with_rate_and_format(source, warn)
+        self.facts = self.source.facts
+        self.decoder = settings.decoder_for(self.facts)
+        self._warn = warn
+        self._head: list[bytes] = []
+        self._bytes_read = 0
+        self._stopped = False
+        layout = self.decoder.layout
+        if layout.input_rate_hz / 2 - abs(layout.tuning_offset_hz) < _EDGE_HZ:
+            warn(f"1090 MHz is at the edge of {source.name}'s band, so many replies will be lost")
 
     def batches(self) -> Iterator[ReplyBatch]:
-        for data, gap_samples in self._blocks:
+        for data, gap_samples in self.source.blocks:
             if gap_samples:
                 yield self.decoder.skip(gap_samples)
             if self._bytes_read < PROBE_BYTES:
@@ -120,8 +116,8 @@ class Decoding:
         used = f"as {self.facts.sample_format} at {self.decoder.layout.input_rate_hz / 1e6:g} MS/s"
         if fit and worth(fit.totals) > 2 * worth(totals):
             self._warn(f"{found} in {name} decodes {used}, but it fits {fit.describe()}")
-        elif not totals.mode_ac:
+        elif not totals.sure_mode_ac or totals.sure_mode_ac < totals.mode_ac / 2:
             self._warn(
-                f"nothing in {name} decodes {used}, nor at the usual rates and formats; "
-                "check the antenna, the gain and the frequency"
+                f"{found} in {name} decodes {used}, nor at the usual rates and formats; "
+                "check that it is IQ, and the antenna, the gain and the frequency"
             )

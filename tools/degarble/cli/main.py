@@ -9,12 +9,14 @@ import gc
 import os
 import sys
 from collections.abc import Sequence
+from importlib import import_module
 from typing import NoReturn
 
 from degarble import __version__
-from degarble.cli import decode, demo, synth
 from degarble.cli.messages import BAD_INPUT, INTERRUPTED, report_error
 from dsp.errors import DegarbleError
+
+_COMMANDS = ("demo", "decode", "live", "record", "track", "synth", "doctor")
 
 
 class _Parser(argparse.ArgumentParser):
@@ -30,8 +32,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
     )
     parser.add_argument("--version", action="version", version=f"degarble {__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND")
-    for command in (demo, decode, synth):
-        name = command.__name__.rpartition(".")[2]
+    arguments = sys.argv[1:] if arguments is None else arguments
+    for name in [each for each in _COMMANDS if each in arguments[:1]] or _COMMANDS:
+        command = import_module(f"degarble.cli.{name}")
         summary = command.__doc__
         options = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
         command.add_arguments(options)
@@ -58,7 +61,8 @@ def run() -> NoReturn:
     gc.freeze()  # The modules are here to stay, so collections need not look through them.
     status = main()
     try:
-        sys.stdout.flush()
+        if sys.stdout:
+            sys.stdout.flush()
     except OSError:
         # Python would try again as it exits, and complain.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

@@ -7,6 +7,10 @@ from pathlib import Path
 
 from degarble.output.writer import OUTPUT_FORMATS
 from dsp.efforts import EFFORTS
+from dsp.errors import DegarbleError
+from dsp.samples import SAMPLE_BYTES
+from sdr.recordings.names import is_recording_name
+from sdr.source import Facts
 
 _MULTIPLIERS = {"": 1, "k": 1e3, "m": 1e6, "g": 1e9}
 
@@ -33,6 +37,39 @@ def utc_time(text: str) -> datetime:
     return time.replace(tzinfo=time.tzinfo or UTC)
 
 
+def seconds(text: str) -> float:
+    if not re.fullmatch(r"\d*\.?\d+(e-?\d+)?", text) or not float(text):
+        raise argparse.ArgumentTypeError(f"{text!r} is not a number of seconds above 0")
+    return float(text)
+
+
+def _place(text: str) -> tuple[float, float]:
+    found = re.fullmatch(r"(-?\d*\.?\d+), ?(-?\d*\.?\d+)", text)
+    if not found or abs(float(found[1])) > 90 or abs(float(found[2])) > 180:
+        raise argparse.ArgumentTypeError(
+            f"{text!r} is not a latitude and longitude such as 50.03,8.57"
+        )
+    return float(found[1]), float(found[2])
+
+
+def add_facts(parser: argparse.ArgumentParser) -> None:
+    known = parser.add_argument_group("what a recording may not say (these override it)")
+    known.add_argument("--rate", type=hertz, help="sample rate, such as 2.4M")
+    known.add_argument(
+        "--format", choices=list(SAMPLE_BYTES), type=str.lower, help="of raw samples"
+    )
+    known.add_argument(
+        "--frequency", type=hertz, help="what the radio was tuned to (default: 1090M)"
+    )
+    known.add_argument(
+        "--start", type=utc_time, help="time of the first sample: 2026-08-21T01:30:06Z"
+    )
+
+
+def facts_given(chosen: argparse.Namespace) -> Facts:
+    return Facts(chosen.format, chosen.rate, chosen.frequency, chosen.start)
+
+
 def add_effort(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--effort",
@@ -42,17 +79,50 @@ def add_effort(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def add_output(parser: argparse.ArgumentParser) -> None:
+def add_decoding(parser: argparse.ArgumentParser, look_back_s: float) -> None:
+    add_effort(parser)
+    parser.add_argument(
+        "--look-back",
+        type=float,
+        default=look_back_s,
+        metavar="SECONDS",
+        help="how long a frame may wait for its address, which delays output "
+        f"(default: {look_back_s:g})",
+    )
+
+
+def add_site(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--site",
+        type=_place,
+        metavar="LAT,LON",
+        help="roughly where you are, to place aircraft on the ground; --site=-34,151 if south",
+    )
+
+
+def add_output(
+    parser: argparse.ArgumentParser,
+    on_terminal: str = "text",
+    formats: tuple[str, ...] = OUTPUT_FORMATS,
+) -> None:
     parser.add_argument(
         "--output",
-        choices=OUTPUT_FORMATS,
+        choices=formats,
         type=str.lower,
-        help="default: by the extension of -o, else text on a terminal and jsonl elsewhere",
+        help=f"default: by the extension of -o, else {on_terminal} on a terminal, else jsonl",
     )
     parser.add_argument(
         "-o",
         dest="path",
         type=lambda text: None if text == "-" else Path(text),
         metavar="PATH",
-        help="write replies here, not to standard output",
+        help="write here, not to standard output",
     )
+
+
+def protect_recordings(output: Path | None, inputs: list[str]) -> None:
+    if output is None or not output.is_file():
+        return
+    is_input = any(Path(name).exists() and output.samefile(name) for name in inputs)
+    if is_input or is_recording_name(output.name) or output.name.endswith(".truth.jsonl"):
+        raise DegarbleError(f"-o would overwrite {output}, which is input; choose another name")

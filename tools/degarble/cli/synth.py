@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import argparse
 import json
-import math
 import sys
+from contextlib import ExitStack, closing
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -13,9 +13,10 @@ from degarble.cli import options
 from degarble.cli.messages import ProgressBar
 from degarble.output.writer import cannot_write
 from dsp.errors import DegarbleError
-from dsp.samples import REPLY_FREQUENCY_HZ, SAMPLE_BYTES, check_rate
+from dsp.samples import SAMPLE_BYTES, check_rate
 from sdr.recordings import sigmf
 from sdr.recordings.names import RAW_EXTENSIONS
+from sdr.recordings.recorder import Recorder
 
 if TYPE_CHECKING:
     from sdr.synth.scenario import Scenario
@@ -40,7 +41,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def add_scenario_overrides(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--rate", type=options.hertz, help="sample rate, such as 2.4M")
-    parser.add_argument("--seconds", type=float, metavar="N", help="length")
+    parser.add_argument("--seconds", type=options.seconds, metavar="N", help="length")
     parser.add_argument(
         "--seed", type=int, metavar="N", help="the same seed gives the same samples"
     )
@@ -49,15 +50,13 @@ def add_scenario_overrides(parser: argparse.ArgumentParser) -> None:
 def chosen_scenario(name: str, chosen: argparse.Namespace) -> Scenario:
     import msgspec
 
-    from sdr.synth.scenario import load_scenario
+    from sdr.synth.scenario import SCENARIOS
 
-    if chosen.seconds is not None and not 0 < chosen.seconds < math.inf:
-        raise DegarbleError(f"--seconds cannot be {chosen.seconds:g}; give a length above 0")
     if chosen.seed is not None and chosen.seed < 0:
         raise DegarbleError(f"--seed cannot be {chosen.seed}; give 0 or more")
     given = {"rate_hz": chosen.rate, "seconds": chosen.seconds, "seed": chosen.seed}
     overrides = {key: value for key, value in given.items() if value is not None}
-    scenario = msgspec.structs.replace(load_scenario(name), **overrides)
+    scenario = msgspec.structs.replace(SCENARIOS.load(name), **overrides)
     check_rate(scenario.rate_hz)
     return scenario
 
@@ -67,7 +66,7 @@ def run(chosen: argparse.Namespace) -> int:
     from sdr.synth.synthesis import scenario_emissions, scenario_source
 
     scenario = chosen_scenario(chosen.scenario, chosen)
-    data, meta, sample_format = _plan_files(chosen.path, chosen.format)
+    data, is_sigmf, sample_format = _plan_files(chosen.path, chosen.format)
     truth = data.with_suffix(".truth.jsonl")
     if data.is_file() and data.stat().st_size and not (truth.exists() or chosen.force):
         raise DegarbleError(
@@ -76,19 +75,23 @@ def run(chosen: argparse.Namespace) -> int:
 
     source, replies = scenario_source(scenario, str(data), sample_format), 0
     try:
-        with data.open("wb") as samples, truth.open("w") as lines:
-            if meta:
-                about = f"Synthetic, seed {scenario.seed}. {scenario.description}"
-                meta.write_text(
-                    sigmf.metadata_text(sample_format, scenario.rate_hz, REPLY_FREQUENCY_HZ, about)
-                )
+        with truth.open("w") as lines:
             for emission in scenario_emissions(scenario):
                 print(json.dumps(truth_record(emission, scenario.noise_dbfs)), file=lines)
                 replies += 1
-            with ProgressBar(source.name, source.share_read) as bar:
-                for block in source.blocks:
-                    samples.write(block.data)
-                    bar.update()
+        about = f"Synthetic, seed {scenario.seed}. {scenario.description}"
+        with ExitStack() as stack:
+            bar = stack.enter_context(ProgressBar(source.name, source.share_read))
+            recorder = is_sigmf and stack.enter_context(
+                closing(Recorder(data, source.facts, about))
+            )
+            raw = None if is_sigmf else stack.enter_context(data.open("wb"))
+            for block in source.blocks:
+                if recorder:
+                    recorder.write(block)
+                elif raw:
+                    raw.write(block.data)
+                bar.update()
     except OSError as error:
         raise cannot_write(error.filename or str(data), error) from error
     print(
@@ -99,11 +102,11 @@ def run(chosen: argparse.Namespace) -> int:
     return 0
 
 
-def _plan_files(path: Path, given_format: str | None) -> tuple[Path, Path | None, str]:
-    """The data file, the metadata file if it is SigMF, and the sample format."""
+def _plan_files(path: Path, given_format: str | None) -> tuple[Path, bool, str]:
+    """The data file, whether it is SigMF, and the sample format."""
     extension = path.suffix.lower()
     if extension in (sigmf.DATA, sigmf.META):
-        return path.with_suffix(sigmf.DATA), path.with_suffix(sigmf.META), given_format or "cs16"
+        return path.with_suffix(sigmf.DATA), True, given_format or "cs16"
     by_name = RAW_EXTENSIONS.get(extension)
     if by_name and given_format not in (None, by_name):
         raise DegarbleError(
@@ -115,4 +118,4 @@ def _plan_files(path: Path, given_format: str | None) -> tuple[Path, Path | None
             f"cannot tell how to write {path}; "
             "end its name in .cu8, .cs8, .cs16, .cf32 or .sigmf-data"
         )
-    return path, None, sample_format
+    return path, False, sample_format

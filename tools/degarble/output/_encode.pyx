@@ -2,7 +2,7 @@
 
 from cpython.bytes cimport PyBytes_FromStringAndSize
 from cpython.mem cimport PyMem_Free, PyMem_Malloc
-from libc.math cimport powf
+from libc.math cimport isnan, powf
 from libc.stdint cimport uint8_t
 from libc.string cimport memcpy, strlen
 from libc.time cimport gmtime, strftime, time_t
@@ -23,6 +23,13 @@ CSV_HEADER = (
     b"t,kind,hex,df,address,interrogator,code,low_confidence,repaired_bits,spi,x,military_ident,"
     b"level_dbfs,snr_db,offset_hz,utc,file,v\n"
 )
+
+
+# A feed cannot mark a code as doubtful, and its clients would act on it.
+cdef enum Wanted:
+    NO_MODE_AC
+    SURE_MODE_AC
+    ALL_MODE_AC
 
 
 # What every line of one recording shares.
@@ -53,7 +60,17 @@ def beast(ReplyBatch batch):
     return encode(batch, beast_frame, None, b"")
 
 
-cdef bytes encode(ReplyBatch batch, LineWriter write, start_ns, bytes file):
+def avr_feed(ReplyBatch batch, bint mode_ac):
+    return encode(batch, avr_line, None, b"", SURE_MODE_AC if mode_ac else NO_MODE_AC)
+
+
+def beast_feed(ReplyBatch batch, bint mode_ac):
+    return encode(batch, beast_frame, None, b"", SURE_MODE_AC if mode_ac else NO_MODE_AC)
+
+
+cdef bytes encode(
+    ReplyBatch batch, LineWriter write, start_ns, bytes file, Wanted wanted=ALL_MODE_AC
+):
     cdef Context context
     context.has_start, context.start_ns = start_ns is not None, start_ns or 0
     context.cached_second, context.file, context.file_length = -1, file, len(file)
@@ -61,9 +78,14 @@ cdef bytes encode(ReplyBatch batch, LineWriter write, start_ns, bytes file):
     if buffer == NULL:
         raise MemoryError
     cdef char *out = buffer
+    cdef const Reply *reply
     cdef Py_ssize_t n
     for n in range(batch.count):
-        out = write(out, &batch.replies[n], &context)
+        reply = &batch.replies[n]
+        if reply.kind == MODE_S or wanted == ALL_MODE_AC or (
+            wanted == SURE_MODE_AC and reply.low_confidence_code == 0
+        ):
+            out = write(out, reply, &context)
     try:
         return PyBytes_FromStringAndSize(buffer, out - buffer)
     finally:
@@ -86,9 +108,11 @@ cdef char *json_line(char *out, const Reply *reply, Context *context) noexcept:
         out = put_truth(put(out, '","spi":'), reply.spi)
         out = put_truth(put(out, ',"x":'), reply.x_pulse)
         out = put_truth(put(out, ',"military_ident":'), reply.military_ident)
-    out = put_tenths(put(out, ',"level_dbfs":'), reply.level_dbfs)
-    out = put_tenths(put(out, ',"snr_db":'), reply.snr_db)
-    out = put_whole(put(out, ',"offset_hz":'), rounded(reply.offset_hz))
+    if not isnan(reply.level_dbfs):
+        out = put_tenths(put(out, ',"level_dbfs":'), reply.level_dbfs)
+    if not isnan(reply.snr_db):
+        out = put_tenths(put(out, ',"snr_db":'), reply.snr_db)
+        out = put_whole(put(out, ',"offset_hz":'), rounded(reply.offset_hz))
     if context.has_start:
         out = put(put_utc(put(out, ',"utc":"'), reply.t_s, context), '"')
     if context.file_length:
@@ -112,9 +136,14 @@ cdef char *csv_line(char *out, const Reply *reply, Context *context) noexcept:
         out = put_truth(put(out, ",,"), reply.spi)
         out = put_truth(put(out, ","), reply.x_pulse)
         out = put_truth(put(out, ","), reply.military_ident)
-    out = put_tenths(put(out, ","), reply.level_dbfs)
-    out = put_tenths(put(out, ","), reply.snr_db)
-    out = put(put_whole(put(out, ","), rounded(reply.offset_hz)), ",")
+    out = put(out, ",")
+    if not isnan(reply.level_dbfs):
+        out = put_tenths(out, reply.level_dbfs)
+    if isnan(reply.snr_db):
+        out = put(out, ",,,")
+    else:
+        out = put_tenths(put(out, ","), reply.snr_db)
+        out = put(put_whole(put(out, ","), rounded(reply.offset_hz)), ",")
     if context.has_start:
         out = put_utc(out, reply.t_s, context)
     return put(put(put(out, ","), context.file), ",1\n")
@@ -132,7 +161,9 @@ cdef char *beast_frame(char *out, const Reply *reply, Context *context) noexcept
     cdef unsigned long long clock = ticks(reply)
     for n in range(6):
         body[n] = clock >> 40 - 8 * n & 255
-    body[6] = max(rounded(255 * powf(10, min(reply.level_dbfs, <float>0) / 20)), 1)
+    body[6] = 0
+    if not isnan(reply.level_dbfs):
+        body[6] = max(rounded(255 * powf(10, min(reply.level_dbfs, <float>0) / 20)), 1)
     out[0], out[1] = ESCAPE, c"1" if count == 2 else c"2" if count == 7 else c"3"
     out += 2
     for n in range(7 + count):

@@ -42,7 +42,9 @@ def line(reply: Reply, start: datetime | None, *, colour: bool) -> str:
         payload = "".join(
             digit if mask == "0" else _DOUBTFUL.format(digit) for digit, mask in digits
         )
-    measures = f"{reply.snr_db:6.1f} {round(reply.offset_hz / 1e3):+5d}"
+    measures = " " * 12
+    if reply.snr_db is not None and reply.offset_hz is not None:
+        measures = f"{reply.snr_db:6.1f} {round(reply.offset_hz / 1e3):+5d}"
     text = f"{time}  {kind:13}  {address:7}  {payload}{padding}  {measures}  {', '.join(notes)}"
     return text.rstrip() + "\n"
 

@@ -1,0 +1,1 @@
+"""The radio profiles that are shipped, as the package `sdr.hw_configs`."""

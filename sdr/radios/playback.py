@@ -1,0 +1,40 @@
+"""A recording or a scenario, played at true speed as if it were a radio."""
+
+import time
+
+from dsp.samples import SAMPLE_BYTES
+from sdr.radios.radio import BLOCK_S, Radio, Sink
+from sdr.source import Source
+
+
+class Playback(Radio):
+    keeps_time = True
+
+    def __init__(self, source: Source) -> None:
+        assert source.facts.sample_format and source.facts.rate_hz
+        self.name, self.facts = source.name, source.facts
+        self.converter_bits = 8 if source.facts.sample_format in ("cu8", "cs8") else 16
+        self._blocks = source.blocks
+        self._rate_hz = source.facts.rate_hz
+        self._sample_bytes = SAMPLE_BYTES[source.facts.sample_format]
+
+    def open(self) -> None:
+        """The source is open already."""
+
+    def stream(self, sink: Sink) -> None:
+        started, played, rest = time.monotonic(), 0, b""
+        step = round(BLOCK_S * self._rate_hz) * self._sample_bytes
+        for data, gap_samples in self._blocks:
+            data = rest + data
+            whole = len(data) - len(data) % self._sample_bytes
+            rest = data[whole:]
+            for first in range(0, whole, step):
+                piece = data[first : min(first + step, whole)]
+                played += gap_samples + len(piece) // self._sample_bytes
+                if sink.stopping.wait(started + played / self._rate_hz - time.monotonic()):
+                    return
+                sink.deliver(piece, gap_samples)
+                gap_samples = 0
+
+    def close(self) -> None:
+        """Whoever opened the source closes it."""

@@ -1,0 +1,113 @@
+"""The ADALM-Pluto and other AD9361 radios as receivers, through pyadi-iio."""
+
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+
+from sdr.radios.profile import RadioSettings
+from sdr.radios.radio import (
+    BLOCK_S,
+    STALL_S,
+    Radio,
+    RadioError,
+    SettingError,
+    Sink,
+    check_range,
+    host_and_port,
+)
+from sdr.source import Facts
+
+INSTALL_ADVICE = "install libiio (apt install libiio0), then pip install pyadi-iio 'pylibiio<1'"
+_STATUS_REGISTER, _OVERFLOW = 0x80000088, 4
+_LOWEST_TX_GAIN_DB = -89.75
+_KERNEL_BUFFERS = 16
+_TO_16_BITS = 16
+
+
+class Pluto(Radio):
+    converter_bits = 12
+
+    def __init__(self, settings: RadioSettings) -> None:
+        self.name = settings.device
+        self.channels = settings.channels
+        self._settings = settings
+        self._rate_hz = 4e6 if settings.rate_hz is None else settings.rate_hz
+        self._gain_db = 55 if settings.gain_db is None else settings.gain_db
+        check_range("rate_hz", self._rate_hz, 2.084e6, 61.44e6, "an AD9361")
+        check_range("gain_db", self._gain_db, -3, 71, "an AD9361")
+        for key in ("ppm", "bias_tee", "serial"):
+            if getattr(settings, key):
+                raise SettingError(key, "is only for a dongle; leave it out")
+        # Always a full address: with less, libiio would search the network for any radio.
+        host, port = host_and_port(settings.device, 30431)
+        self._uri = f"ip:[{host}]:{port}" if ":" in host else f"ip:{host}:{port}"
+        self.facts = Facts("cs16", self._rate_hz, settings.frequency_hz)
+        self._device: Any = None
+
+    def open(self) -> None:
+        try:
+            import adi
+        except (ImportError, AttributeError, OSError) as error:
+            raise RadioError(
+                f"the Pluto's library does not load ({error}); {INSTALL_ADVICE}"
+            ) from error
+        try:
+            device = self._device = (adi.Pluto if self.channels == 1 else adi.ad9361)(self._uri)
+            device.ctx.set_timeout(round(1000 * STALL_S))
+            if self.channels == 2 and not device._rxadc.find_channel("voltage3"):
+                raise SettingError(
+                    "channels", "is 2, but this radio has one receiver; set it to 2r2t mode"
+                )
+            _silence_transmitter(device)
+            self._tune(device)
+        except SettingError:
+            self.close()
+            raise
+        except Exception as error:  # pyadi-iio raises nothing narrower.
+            self.close()
+            cause = error.__context__ or error
+            raise RadioError(
+                f"cannot open {self.name} ({cause}); check its cable and address"
+            ) from None
+
+    def _tune(self, device: Any) -> None:
+        device.sample_rate = round(self._rate_hz)
+        device.rx_rf_bandwidth = round(min(self._rate_hz, 56e6))
+        device.rx_lo = round(self._settings.frequency_hz)
+        for channel in range(self.channels):
+            setattr(device, f"gain_control_mode_chan{channel}", "manual")
+            setattr(device, f"rx_hardwaregain_chan{channel}", self._gain_db)
+        device.rx_enabled_channels = list(range(self.channels))
+        device.rx_buffer_size = 1024 * round(BLOCK_S * self._rate_hz / 1024)
+        device._rxadc.set_kernel_buffers_count(_KERNEL_BUFFERS)
+
+    def stream(self, sink: Sink) -> None:
+        device, is_first = self._device, True
+        try:
+            while not sink.stopping.is_set():
+                samples = np.atleast_2d(device.rx()).T.astype(np.complex64, order="C")
+                values = samples.view(np.float32) * _TO_16_BITS
+                if device._rxadc.reg_read(_STATUS_REGISTER) & _OVERFLOW:
+                    device._rxadc.reg_write(_STATUS_REGISTER, _OVERFLOW)
+                    if not is_first:  # The flag is up from before anyone was reading.
+                        sink.overflowed()
+                is_first = False
+                sink.deliver(values.clip(-32768, 32767).astype("<i2").tobytes())
+        except OSError as error:
+            raise RadioError(f"lost {self.name} ({error.strerror or error})") from None
+
+    def close(self) -> None:
+        device, self._device = self._device, None
+        if device is not None:
+            with suppress(OSError):
+                device.rx_destroy_buffer()  # Before the context, or libiio can crash.
+
+
+def _silence_transmitter(device: Any) -> None:
+    """An idle transmitter leaks its oscillator, and may have been left sending a tone."""
+    for channel in device._ctrl.channels:
+        if channel.output and "hardwaregain" in channel.attrs:
+            channel.attrs["hardwaregain"].value = str(_LOWEST_TX_GAIN_DB)
+    device.dds_scales = [0] * len(device.dds_scales or ())
+    device._ctrl.find_channel("altvoltage1", True).attrs["powerdown"].value = "1"

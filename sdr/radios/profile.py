@@ -1,0 +1,50 @@
+"""Profiles: a radio's settings and the site it is at, in TOML."""
+
+from importlib import resources
+from typing import Annotated
+
+import msgspec
+
+from dsp.samples import REPLY_FREQUENCY_HZ
+from sdr.toml_files import TomlKind
+
+
+class RadioSettings(msgspec.Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
+    """None leaves a setting to the kind of radio."""
+
+    device: str = "rtlsdr"
+    serial: str | None = None
+    rate_hz: float | None = None
+    frequency_hz: float = REPLY_FREQUENCY_HZ
+    gain_db: float | None = None
+    ppm: int = 0
+    bias_tee: bool = False
+    channels: Annotated[int, msgspec.Meta(ge=1, le=2)] = 1
+
+
+class Site(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
+    latitude_deg: Annotated[float, msgspec.Meta(ge=-90, le=90)]
+    longitude_deg: Annotated[float, msgspec.Meta(ge=-180, le=180)]
+
+
+class Profile(msgspec.Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
+    version: int = 1
+    radio: RadioSettings = RadioSettings()
+    site: Site | None = None
+
+
+PROFILES = TomlKind(
+    noun="profile",
+    contents=Profile,
+    version=1,
+    shipped=resources.files("sdr.hw_configs"),
+    tables={"radio": RadioSettings, "site": Site},
+    hints={
+        "serial": 'its digits in quotes, such as "00000001"',
+        "rate_hz": "a number with no quotes, such as 2.4e6",
+        "frequency_hz": "a number with no quotes, such as 1090e6",
+        "gain_db": "a number with no quotes; automatic gain saturates on pulses",
+        "ppm": "a whole number",
+        "bias_tee": "true or false, with no quotes",
+    },
+)

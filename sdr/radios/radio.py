@@ -1,0 +1,76 @@
+"""What every radio does, and what it may ask of the capture that runs it."""
+
+import threading
+from abc import ABC, abstractmethod
+from typing import Protocol
+from urllib.parse import urlsplit
+
+from dsp.errors import DegarbleError
+from sdr.source import Facts
+
+STALL_S = 2.0
+"""A radio that sends nothing for so long is closed and opened again."""
+BLOCK_S = 0.0125
+
+
+class RadioError(DegarbleError):
+    """The radio is missing or has failed. It may come back."""
+
+
+class SettingError(DegarbleError):
+    """`key` names the setting in a profile."""
+
+    def __init__(self, key: str, problem: str) -> None:
+        super().__init__(f"{key} {problem}")
+        self.key, self.problem = key, problem
+
+
+class Sink(Protocol):
+    stopping: threading.Event
+
+    def deliver(self, data: bytes, gap_samples: int = 0) -> None:
+        """Takes whole samples, after a gap if the radio knows of one."""
+
+    def overflowed(self) -> None:
+        """The radio has lost samples, but cannot say how many."""
+
+
+class Radio(ABC):
+    name: str
+    facts: Facts
+    channels = 1
+    converter_bits = 8
+    keeps_time = False
+    """Its count of samples is true, so it need not be checked against the computer's clock."""
+
+    @abstractmethod
+    def open(self) -> None: ...
+
+    @abstractmethod
+    def stream(self, sink: Sink) -> None:
+        """Delivers samples until told to stop or there are no more; otherwise raises RadioError."""
+
+    def interrupt(self) -> None:  # noqa: B027
+        """From another thread: frees a `stream` that cannot time out by itself."""
+
+    @abstractmethod
+    def close(self) -> None: ...
+
+
+def host_and_port(address: str, usual_port: int) -> tuple[str, int]:
+    try:
+        parts = urlsplit(address.replace("_", "-", address.partition("://")[0].count("_")))
+        if parts.hostname:
+            return parts.hostname, parts.port or usual_port
+    except ValueError:
+        pass
+    scheme = address.partition(":")[0]
+    raise SettingError("device", f"{address} is not an address; write {scheme}://HOST:PORT")
+
+
+def check_range(key: str, value: float, lowest: float, highest: float, radio: str) -> None:
+    if not lowest <= value <= highest:
+        raise SettingError(
+            key,
+            f"cannot be {value:g} on {radio}; use {lowest:g} to {highest:g}".replace("e+0", "e"),
+        )

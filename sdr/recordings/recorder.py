@@ -1,0 +1,111 @@
+"""Writes a SigMF pair so that what has been written still opens after a kill or a full disk."""
+
+import json
+import os
+from contextlib import suppress
+from datetime import UTC, datetime, timedelta
+from pathlib import Path
+
+from dsp.errors import DegarbleError
+from dsp.samples import SAMPLE_BYTES
+from sdr.recordings import sigmf
+from sdr.source import Block, Facts
+
+_DATATYPES = {"cu8": "cu8", "cs8": "ci8", "cs16": "ci16_le", "cf32": "cf32_le"}
+
+
+def pair_for(path: Path) -> tuple[Path, Path]:
+    """The metadata and data files for a stem, or for the name of either."""
+    is_named = path.suffix.lower() in (sigmf.META, sigmf.DATA, sigmf.ARCHIVE)
+    stem = path.with_suffix("") if is_named else path
+    return Path(f"{stem}{sigmf.META}"), Path(f"{stem}{sigmf.DATA}")
+
+
+def refuse_to_overwrite(*paths: Path) -> None:
+    for path in paths:
+        if path.exists():
+            raise DegarbleError(
+                f"{path} exists; choose another name, or add --force to overwrite it"
+            )
+
+
+class Recorder:
+    """The metadata is written first, and replaced whole at each gap, which starts a new capture."""
+
+    def __init__(self, path: Path, facts: Facts, description: str, channels: int = 1) -> None:
+        assert facts.sample_format and facts.rate_hz
+        self.meta_path, self.data_path = pair_for(path)
+        self.samples = 0
+        self._facts = facts
+        self._rate_hz = facts.rate_hz
+        self._sample_bytes = channels * SAMPLE_BYTES[facts.sample_format]
+        self._lost_samples = 0
+        self._captures: list[dict[str, object]] = []
+        self._global = {
+            "core:datatype": _DATATYPES[facts.sample_format],
+            "core:version": "1.2.0",
+            "core:sample_rate": facts.rate_hz,
+            "core:num_channels": channels,
+            "core:recorder": "degarble",
+            "core:description": description,
+        }
+        self._start_capture()
+        self._file = self.data_path.open("wb", buffering=0)
+
+    def write(self, block: Block) -> None:
+        self._lost_samples += block.gap_samples
+        if not block.data:
+            return
+        if self._captures[-1]["core:global_index"] != self._marked_index():
+            self._start_capture()
+        data = memoryview(block.data)
+        try:
+            while data:
+                data = data[self._file.write(data) :]
+        finally:
+            self.samples += (len(block.data) - len(data)) // self._sample_bytes
+
+    def close(self) -> None:
+        with suppress(OSError):  # A full disk may have left part of a sample.
+            self._file.truncate(self.samples * self._sample_bytes)
+        self._file.close()
+
+    def _marked_index(self) -> object:
+        """What the last capture's global index is, if nothing has been lost since it began."""
+        start = self._captures[-1]["core:sample_start"]
+        assert isinstance(start, int)
+        return start + self._lost_samples
+
+    def _start_capture(self) -> None:
+        index = self.samples + self._lost_samples
+        capture: dict[str, object] = {"core:sample_start": self.samples, "core:global_index": index}
+        if self._facts.frequency_hz:
+            capture["core:frequency"] = self._facts.frequency_hz
+        if self._facts.start:
+            capture["core:datetime"] = _stamp(
+                self._facts.start + timedelta(seconds=index / self._rate_hz)
+            )
+        self._captures = [
+            each for each in self._captures if each["core:sample_start"] != self.samples
+        ]
+        self._captures.append(capture)
+        document = {"global": self._global, "captures": self._captures, "annotations": []}
+        replace_whole(self.meta_path, json.dumps(document, indent=2).encode() + b"\n")
+
+
+def replace_whole(path: Path, data: bytes) -> None:
+    """A reader sees the old file or the new one, never a part."""
+    partial = path.with_name(f".{path.name}.{os.getpid()}")
+    try:
+        partial.write_bytes(data)
+        partial.replace(path)
+    except OSError as error:
+        error.filename = str(path)
+        raise
+    finally:
+        with suppress(OSError):
+            partial.unlink()
+
+
+def _stamp(time: datetime) -> str:
+    return f"{time.astimezone(UTC):%Y-%m-%dT%H:%M:%S.%fZ}"

@@ -1,0 +1,85 @@
+"""Versioned TOML files that people write, read with errors that say what to change."""
+
+import codecs
+import re
+import tomllib
+from importlib.resources.abc import Traversable
+from pathlib import Path
+from typing import Generic, NamedTuple, TypeVar
+
+import msgspec
+
+from dsp.errors import DegarbleError
+from sdr.recordings.stream import cannot_open
+
+Contents = TypeVar("Contents", bound=msgspec.Struct)
+
+
+class TomlKind(NamedTuple, Generic[Contents]):
+    noun: str
+    contents: type[Contents]
+    version: int
+    shipped: Traversable
+    tables: dict[str, type[msgspec.Struct]]
+    hints: dict[str, str]
+    """By key: what to write, where the type's own complaint would not help."""
+
+    def shipped_names(self) -> list[str]:
+        names = (entry.name for entry in self.shipped.iterdir())
+        return sorted(name.removesuffix(".toml") for name in names if name.endswith(".toml"))
+
+    def load(self, name: str) -> Contents:
+        """By path, or by the name of one that is shipped."""
+        try:
+            is_shipped = name in self.shipped_names()
+            data = (self.shipped / f"{name}.toml" if is_shipped else Path(name)).read_bytes()
+        except FileNotFoundError:
+            raise DegarbleError(
+                f"there is no {self.noun} {name}; give a TOML file or one of: "
+                + ", ".join(self.shipped_names())
+            ) from None
+        except OSError as error:
+            raise cannot_open(name, error) from error
+        try:
+            table = tomllib.loads(_decoded(data, name))
+        except tomllib.TOMLDecodeError as error:
+            raise DegarbleError(f"{name} is not valid TOML: {error}; mend that line") from error
+        if "version" not in table:
+            raise DegarbleError(f"{name} has no version; put `version = {self.version}` at its top")
+        if not isinstance(table["version"], int):
+            raise DegarbleError(f"{name}: version is not valid; use {self.version}, with no quotes")
+        if table["version"] != self.version:
+            raise DegarbleError(
+                f"{name} is a version {table['version']!r} {self.noun}, and this degarble reads "
+                f"version {self.version}; upgrade degarble or correct the version"
+            )
+        try:
+            return msgspec.convert(table, self.contents)
+        except msgspec.ValidationError as error:
+            raise DegarbleError(f"{name}: {self._explained(str(error))}") from error
+
+    def _explained(self, message: str) -> str:
+        problem, _, place = message.partition(" - at `$.")
+        place = re.sub(r"\[(\d+)\]\.?", lambda n: f" {int(n[1]) + 1} ", place.rstrip("`")).strip()
+        words = re.split("[ .]", place)
+        if unknown := re.search("unknown field `(.*)`", problem):
+            keys = ", ".join(self.tables.get(words[0], self.contents).__struct_fields__)
+            return f"there is no key {unknown[1]} in {place or f'a {self.noun}'}; use {keys}"
+        if missing := re.search("required field `(.*)`", problem):
+            return f"{place or f'the {self.noun}'} has no {missing[1]}; add one"
+        if hint := self.hints.get(words[-1]):
+            return f"{place} is not valid; use {hint}"
+        return f"{place} is not valid; {problem[0].lower()}{problem[1:]}"
+
+
+def _decoded(data: bytes, name: str) -> str:
+    """Text as an editor on any system saves it."""
+    is_utf16 = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+    try:
+        text = data.decode("utf-16" if is_utf16 else "utf-8-sig")
+    except UnicodeDecodeError as error:
+        if is_utf16:
+            raise DegarbleError(f"{name} is damaged UTF-16; save the file as UTF-8") from error
+        # A Windows code page. No key or value that matters is outside ASCII, so the guess is safe.
+        text = data.decode("cp1252", "replace")
+    return text.replace("\r\n", "\n").replace("\r", "\n")

@@ -1,0 +1,23 @@
+"""Mode A/C codes with their confidence, compared and merged by ATC-65 4.4 and 4.5."""
+
+from typing import NamedTuple
+
+
+class Code(NamedTuple):
+    bits: int
+    doubtful: int = 0
+    """A set bit is of low confidence."""
+
+    def __str__(self) -> str:
+        return f"{self.bits:04o}"
+
+    def agrees(self, other: "Code") -> bool:
+        """No bit that both are sure of differs."""
+        return not (self.bits ^ other.bits) & ~(self.doubtful | other.doubtful)
+
+    def merged(self, new: "Code") -> "Code":
+        """Figure 4-11: sure beats doubtful, a doubtful 0 beats a doubtful 1, and two sure bits that
+        differ give a doubtful 1. That last can only happen in Mode C."""
+        ones = new.bits & self.bits | new.bits & ~new.doubtful | self.bits & ~self.doubtful
+        clash = (self.bits ^ new.bits) & ~(self.doubtful | new.doubtful)
+        return Code(ones, self.doubtful & new.doubtful | clash)

@@ -1,0 +1,1 @@
+"""The traffic picture that can be had by listening alone."""

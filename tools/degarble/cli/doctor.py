@@ -1,0 +1,20 @@
+"""Check what is installed and plugged in, and say how to fix what is wrong."""
+
+import argparse
+
+from degarble.cli.messages import CHECK_FAILED
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """It takes none."""
+
+
+def run(chosen: argparse.Namespace) -> int:
+    from degarble._checkup import check_up
+
+    findings = check_up()
+    for status, subject, detail, fix in findings:
+        print(f"{status:8} {subject:12} {detail}")
+        if fix:
+            print(f"{'':21} {fix}")
+    return CHECK_FAILED if any(finding.status == "problem" for finding in findings) else 0

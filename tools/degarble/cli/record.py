@@ -1,0 +1,65 @@
+"""Record a radio to SigMF."""
+
+import argparse
+from pathlib import Path
+
+from degarble.cli import devices
+from degarble.cli.messages import ProgressBar, print_rows
+from degarble.cli.signals import stop_on_signal
+from degarble.output.writer import cannot_write
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "-o",
+        dest="path",
+        type=Path,
+        required=True,
+        metavar="NAME",
+        help="writes NAME.sigmf-data and NAME.sigmf-meta",
+    )
+    parser.add_argument("--force", action="store_true", help="overwrite them if they exist")
+    devices.add_arguments(parser)
+
+
+def run(chosen: argparse.Namespace) -> int:
+    from dsp.errors import DegarbleError
+    from sdr.recordings.recorder import Recorder, pair_for, refuse_to_overwrite
+
+    settings = devices.chosen_profile(chosen).radio
+    pair = pair_for(chosen.path)
+    if not chosen.force:
+        refuse_to_overwrite(*pair)
+    if pair[1].resolve() == pair_for(Path(settings.device))[1].resolve():
+        raise DegarbleError(f"{chosen.path} is the recording being played; choose another name")
+
+    recorder: Recorder | None = None
+    with devices.capturing(settings, chosen) as capture, stop_on_signal(capture.stopping.set):
+        radio, wanted = capture.radio, chosen.seconds * capture.rate_hz
+
+        def share_done() -> float:
+            return float(recorder.samples / wanted) if recorder else 0
+
+        try:
+            with ProgressBar(str(pair[1]), share_done if wanted < 1e18 else None) as bar:
+                for block in capture.blocks():
+                    # Not before samples come, so that a radio that fails leaves an old file alone.
+                    if recorder is None and block.data:
+                        facts = radio.facts._replace(start=capture.start)
+                        recorder = Recorder(
+                            chosen.path, facts, f"From {radio.name}", radio.channels
+                        )
+                    if recorder:
+                        recorder.write(block)
+                    bar.update()
+        except OSError as error:
+            raise cannot_write(error.filename or str(pair[1]), error) from error
+        finally:
+            if recorder:
+                recorder.close()
+                print_rows(
+                    f"{pair[1]}: {recorder.samples / capture.rate_hz:.6g} s of "
+                    f"{radio.facts.sample_format} at {capture.rate_hz / 1e6:g} MS/s",
+                    devices.loss_rows(capture),
+                )
+    return 0

@@ -1,0 +1,220 @@
+"""Reads replies that were decoded before: Beast, AVR, or degarble's own JSON Lines."""
+
+import math
+import re
+from collections import deque
+from collections.abc import Iterator
+from datetime import datetime, timedelta
+from typing import NamedTuple
+
+import msgspec
+
+from dsp.errors import DegarbleError
+from dsp.parity import syndrome
+from dsp.records import ModeACReply, ModeSReply, Reply, interrogator_name
+
+_TICKS_PER_S = 12e6
+_NO_CLOCK = (0, 0xFF004D4C4154)  # The second marks a frame made up by multilateration.
+_MARKS_S = {2: 20.3e-6, 7: 64e-6, 14: 64e-6}
+_UNTIMED_FRAMES_PER_S = 200
+_LONGEST_LINE = 4096
+_ADDRESS_LIFETIME_S = 60
+_BEAST_FRAME = re.compile(
+    b"\x1a(?:%s)"
+    % b"|".join(b"%d((?:[^\x1a]|\x1a\x1a){%d})" % each for each in ((1, 9), (2, 14), (3, 21)))
+    + b"|\x1a\x1a"
+)
+_LONGEST_BEAST_FRAME = 44
+_AVR_LINE = re.compile(
+    rb"(?:[*:]|[@%](?P<ticks>\w{12})|<(?P<marked>\w{12})(?P<signal>\w\w))(?P<payload>\w{4}|\w{14}|\w{28});"
+)
+
+
+class _Frame(NamedTuple):
+    ticks: int
+    signal: int
+    payload: bytes
+
+
+class _Stamp(msgspec.Struct):
+    v: int = 1
+    utc: datetime | None = None
+
+
+def log_format_of(head: bytes) -> str | None:
+    """From the first few hundred bytes; None if they look like none of the formats."""
+    text = head.removeprefix(b"\xef\xbb\xbf").lstrip()
+    if re.match(rb'\{\s*"', text) and b'"kind"' in text:
+        return "jsonl"
+    if _AVR_LINE.search(head):
+        return "avr"
+    frames = [found for found in _BEAST_FRAME.finditer(head) if found.lastindex]
+    covered = sum(len(found[0]) for found in frames)
+    return "beast" if frames and covered > 0.7 * len(head) - 22 else None
+
+
+class LogReader:
+    """Give it bytes as they come. Frames with bad parity or an unknown address are left out."""
+
+    def __init__(self, log_format: str, name: str) -> None:
+        self.start: datetime | None = None
+        self.refused = self.untimed = 0
+        self._format, self._name = log_format, name
+        self._rest = b""
+        self._lines = 0
+        self._origin_s: float | None = None
+        self._t = 0.0
+        self._heard_at: dict[int, float] = {}
+        self._recent: deque[_Frame] = deque()
+        self._recent_set: set[_Frame] = set()
+        self._json = msgspec.json.Decoder(Reply)
+
+    def feed(self, data: bytes, arrival_s: float | None = None) -> list[Reply]:
+        """`arrival_s` is the time to give frames that carry none."""
+        data = self._rest + data
+        if self._format == "beast":
+            frames = self._beast_frames(data)
+        else:
+            *lines, self._rest = re.split(rb"[\r\n]", data)
+            self._rest = self._rest[:_LONGEST_LINE]
+            if self._format == "jsonl":
+                return [reply for line in lines if (reply := self._record(line))]
+            frames = self._avr_frames(lines)
+        timed = [
+            (self._time_of(frame, arrival_s), frame) for frame in frames if self._is_new(frame)
+        ]
+        return [reply for t, frame in sorted(timed) if (reply := self._reply(t, frame))]
+
+    def flush(self) -> list[Reply]:
+        """For a last line with no end."""
+        return [] if self._format == "beast" else self.feed(b"\n")
+
+    def restart(self) -> None:
+        """After a break in the bytes."""
+        self._rest = b""
+
+    def _beast_frames(self, data: bytes) -> Iterator[_Frame]:
+        used = 0
+        for found in _BEAST_FRAME.finditer(data):
+            if found.lastindex:
+                used = found.end()
+                body = found[found.lastindex].replace(b"\x1a\x1a", b"\x1a")
+                if any(body):  # All zeros is a heartbeat.
+                    yield _Frame(int.from_bytes(body[:6]), body[6], body[7:])
+        self._rest = data[max(used, len(data) - _LONGEST_BEAST_FRAME) :]
+
+    def _avr_frames(self, lines: list[bytes]) -> Iterator[_Frame]:
+        for line in lines:
+            for found in _AVR_LINE.finditer(line):
+                try:
+                    ticks, signal = (
+                        int(found["ticks"] or found["marked"] or b"0", 16),
+                        int(found["signal"] or b"0", 16),
+                    )
+                    frame = _Frame(ticks, signal, bytes.fromhex(found["payload"].decode()))
+                except ValueError:
+                    self.refused += 1
+                    continue
+                if frame.ticks or any(frame.payload):
+                    yield frame
+
+    def _record(self, line: bytes) -> Reply | None:
+        self._lines += 1
+        line = line.removeprefix(b"\xef\xbb\xbf").strip()
+        if not line:
+            return None
+        try:
+            reply: Reply = self._json.decode(line)
+            stamp = msgspec.json.decode(line, type=_Stamp)
+            _check_payload(reply)
+        except (msgspec.DecodeError, ValueError):
+            self.refused += 1
+            return None
+        if stamp.v > 1:
+            raise DegarbleError(f"{self._name} is a version {stamp.v} reply log; upgrade degarble")
+        if stamp.utc and self.start is None:
+            self.start = stamp.utc - timedelta(seconds=reply.t)
+        return reply
+
+    def _is_new(self, frame: _Frame) -> bool:
+        """Some relays send each frame twice."""
+        if frame.ticks in _NO_CLOCK:
+            return True
+        if frame in self._recent_set:
+            return False
+        self._recent.append(frame)
+        self._recent_set.add(frame)
+        if len(self._recent) > 20_000:
+            self._recent_set.discard(self._recent.popleft())
+        return True
+
+    def _time_of(self, frame: _Frame, arrival_s: float | None) -> float:
+        if frame.ticks in _NO_CLOCK:
+            self.untimed += 1
+            step_s = 1 / _UNTIMED_FRAMES_PER_S if self._origin_s is None else 0
+            self._t = self._t + step_s if arrival_s is None else max(arrival_s, self._t)
+            return self._t
+        clock_s = frame.ticks / _TICKS_PER_S - _MARKS_S[len(frame.payload)]
+        expected_s = self._t if arrival_s is None else arrival_s
+        # A receiver that restarts sets its clock back.
+        if self._origin_s is None or not -5 < clock_s - self._origin_s - self._t < 86_400:
+            self._origin_s = clock_s - max(expected_s, self._t)
+        t = max(clock_s - self._origin_s, 0)
+        self._t = max(self._t, t)
+        return round(t, 9)
+
+    def _reply(self, t: float, frame: _Frame) -> Reply | None:
+        level_dbfs = round(20 * math.log10(frame.signal / 255), 1) if frame.signal else None
+        payload = frame.payload
+        if len(payload) == 2:
+            nibbles = int.from_bytes(payload)
+            code, spi = f"{nibbles & 0x7777:04x}", bool(nibbles & 0x80)
+            return ModeACReply(
+                t=t, code=code, low_confidence="0000", spi=spi, level_dbfs=level_dbfs
+            )
+        number, overlay = min(payload[0] >> 3, 24), syndrome(payload)
+        address = self._address_of(t, number, overlay, payload)
+        if address is None:
+            self.refused += 1
+            return None
+        return ModeSReply(
+            t=t,
+            hex=payload.hex().upper(),
+            df=number,
+            address=f"{address:06X}",
+            interrogator=interrogator_name(overlay) if number == 11 else None,
+            low_confidence="00" * len(payload),
+            level_dbfs=level_dbfs,
+        )
+
+    def _address_of(self, t: float, number: int, overlay: int, payload: bytes) -> int | None:
+        if (number >= 16) != (len(payload) == 14):
+            return None
+        if number in (0, 4, 5, 16, 20, 21, 24):
+            return (
+                overlay
+                if t - self._heard_at.get(overlay, -math.inf) < _ADDRESS_LIFETIME_S
+                else None
+            )
+        if number not in (11, 17, 18) or overlay >= (80 if number == 11 else 1):
+            return None
+        if len(self._heard_at) > 20_000:
+            self._heard_at = dict(sorted(self._heard_at.items(), key=lambda each: each[1])[10_000:])
+        address = int.from_bytes(payload[1:4])
+        self._heard_at[address] = t
+        return address
+
+
+def _check_payload(reply: Reply) -> None:
+    if isinstance(reply, ModeSReply):
+        size = 28 if reply.df >= 16 else 14
+        texts = {reply.hex: size, reply.low_confidence: size, reply.address: 6}
+        is_valid = reply.df in (0, 4, 5, 11, 16, 17, 18, 20, 21, 24) and all(
+            re.fullmatch(f"[0-9A-Fa-f]{{{length}}}", text) for text, length in texts.items()
+        )
+    else:
+        is_valid = all(
+            re.fullmatch("[0-7]{4}", text) for text in (reply.code, reply.low_confidence)
+        )
+    if not is_valid or not 0 <= reply.t < 1e9:
+        raise ValueError(reply)

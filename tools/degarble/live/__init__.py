@@ -1,0 +1,1 @@
+"""A running receiver: from a radio or a feed to replies, feeds and the picture."""
