@@ -63,6 +63,8 @@ def plan_layout(sample_format: str, rate_hz: float, frequency_hz: float) -> Layo
 
 
 def check_rate(rate_hz: float) -> None:
+    if isinstance(rate_hz, str):
+        raise DegarbleError(f"the sample rate {rate_hz!r} is text; give a number such as 2.4e6")
     if not rate_hz >= LOWEST_RATE_HZ:
         raise DegarbleError(
             f"a sample rate of {rate_hz / 1e6:g} MS/s is too low for 0.5 µs pulses; "

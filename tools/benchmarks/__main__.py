@@ -10,13 +10,16 @@ from benchmarks.confidence import confidence
 from benchmarks.decoders import PEERS
 from benchmarks.false_alarms import false_alarms
 from benchmarks.inputs import DATA
+from benchmarks.live import live
+from benchmarks.pairing import pairing
 from benchmarks.sensitivity import plot_sensitivity
 from benchmarks.speed import speed
 from benchmarks.tables import replace_section
 
 _DOCS = Path(__file__).parents[2] / "docs"
 _TABLES = {
-    each.__name__: each for each in (recordings, scenes, rates, confidence, false_alarms, speed)
+    each.__name__: each
+    for each in (recordings, scenes, rates, confidence, false_alarms, speed, live, pairing)
 }
 _PARTS = [*_TABLES, "plot"]
 

@@ -61,7 +61,7 @@ def beast(ReplyBatch batch):
 
 
 def avr_feed(ReplyBatch batch, bint mode_ac):
-    return encode(batch, avr_line, None, b"", SURE_MODE_AC if mode_ac else NO_MODE_AC)
+    return encode(batch, plain_avr_line, None, b"", SURE_MODE_AC if mode_ac else NO_MODE_AC)
 
 
 def beast_feed(ReplyBatch batch, bint mode_ac):
@@ -153,6 +153,12 @@ cdef char *avr_line(char *out, const Reply *reply, Context *context) noexcept:
     cdef uint8_t payload[14]
     cdef int count = fill_payload(payload, reply)
     return put(put_hex(put_digits(put(out, "@"), ticks(reply), 16, 12), payload, count), ";\n")
+
+
+cdef char *plain_avr_line(char *out, const Reply *reply, Context *context) noexcept:
+    cdef uint8_t payload[14]
+    cdef int count = fill_payload(payload, reply)
+    return put(put_hex(put(out, "*"), payload, count), ";\n")
 
 
 cdef char *beast_frame(char *out, const Reply *reply, Context *context) noexcept:

@@ -1,0 +1,46 @@
+"""The command line as a process of its own."""
+
+import os
+import re
+import subprocess
+import sys
+import time
+from contextlib import contextmanager
+
+# Without its bundled library, pyrtlsdr looks in LD_LIBRARY_PATH.
+_PROGRAM = "import sys; sys.modules['pyrtlsdrlib'] = None; from degarble.cli.main import run; run()"
+
+
+@contextmanager
+def started(*arguments, environment=None, **options):
+    with subprocess.Popen(
+        [sys.executable, "-c", _PROGRAM, *map(str, arguments)],
+        env=os.environ | (environment or {}),
+        **{"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True} | options,
+    ) as process:
+        try:
+            yield process
+        finally:
+            process.kill()
+
+
+def finished(*arguments, **options):
+    """Status, standard output and standard error."""
+    with started(*arguments, **options) as process:
+        out, err = process.communicate(timeout=60)
+        return process.returncode, out, err
+
+
+def feed_ports(process):
+    return {
+        feed: int(port)
+        for feed, port in re.findall(r"(\w+) 127\.0\.0\.1:(\d+)", process.stderr.readline())
+    }
+
+
+def wait_for(condition):
+    deadline = time.monotonic() + 20
+    while not (result := condition()):
+        assert time.monotonic() < deadline
+        time.sleep(0.02)
+    return result

@@ -1,0 +1,47 @@
+import time
+
+import pytest
+
+from sdr.radios.capture import QUEUE_FULL, Capture
+from sdr.radios.clock import SampleClock
+from sdr.radios.playback import Playback
+from sdr.source import Block, Facts, Source
+
+RATE_HZ = 1000
+BLOCK = 10
+
+
+def lost_s(arrivals_s):
+    clock = SampleClock(RATE_HZ)
+    return sum(clock.arrive(BLOCK, each) for each in arrivals_s) / RATE_HZ
+
+
+def steady(seconds):
+    return [n * BLOCK / RATE_HZ for n in range(seconds * RATE_HZ // BLOCK)]
+
+
+@pytest.mark.parametrize("ppm", [-150, 0, 150])
+def test_a_crystal_that_is_off_loses_nothing(ppm):
+    assert lost_s(t * (1 + ppm * 1e-6) for t in steady(1000)) == 0
+
+
+def test_a_delay_that_is_made_up_is_no_loss():
+    assert lost_s(max(t, 6 + (t - 5) / 2) if t > 5 else t for t in steady(20)) == 0
+
+
+def test_samples_that_never_come_are_a_loss():
+    assert lost_s(t for t in steady(20) if not 5 <= t < 5.3) == pytest.approx(0.3, abs=0.002)
+
+
+def test_a_reader_that_sleeps_loses_counted_samples_and_no_time():
+    blocks = [Block(bytes(2 * 2_000_000), 0)] * 3
+    source = Source("zeros", Facts("cu8", 2e6), iter(blocks), lambda: 0)
+    warnings = []
+    with Capture(Playback(source), warnings.append) as capture:
+        while not capture.lost_samples:
+            time.sleep(0.01)
+        read = list(capture.blocks())
+    gaps = sum(block.gap_samples for block in read)
+    assert gaps == capture.lost_samples[QUEUE_FULL] > 0
+    assert gaps + sum(len(block.data) // 2 for block in read) == 6_000_000
+    assert warnings == [f"losing samples: {QUEUE_FULL}"]

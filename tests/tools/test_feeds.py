@@ -1,0 +1,88 @@
+import socket
+from contextlib import ExitStack, closing, suppress
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from degarble.feeds.logs import LogReader, log_format_of
+from degarble.feeds.server import MOST_CLIENTS, FeedServer
+from degarble.output import _encode
+from dsp._batch import batch_of
+from running import wait_for
+from support import heard, payloads
+
+
+@pytest.fixture
+def server():
+    with closing(FeedServer("127.0.0.1", mode_ac=False)) as server:
+        server.listen("beast", 0)
+        server.start()
+        yield server
+
+
+@pytest.fixture
+def connect(server):
+    with ExitStack() as stack:
+        address = ("127.0.0.1", server.ports["beast"])
+        yield lambda: stack.enter_context(socket.create_connection(address, 10))
+
+
+def test_a_stuck_client_is_cut_off_and_the_others_lose_nothing(server, connect):
+    _stuck, sound = connect(), connect()
+    wait_for(lambda: server.client_count == 2)
+    with sound.makefile("rb") as received:
+        for n in range(200):
+            server.publish("beast", lambda _, n=n: bytes([n]) * 50_000)
+            assert received.read(50_000) == bytes([n]) * 50_000
+    assert server.cut_off == {"too slow": 1}
+
+
+def test_clients_are_capped(server, connect):
+    for _ in range(MOST_CLIENTS):
+        connect()
+    wait_for(lambda: server.client_count == MOST_CLIENTS)
+    assert connect().recv(1) == b""
+    assert server.cut_off == {"too many clients": 1}
+
+
+def test_input_is_capped(server, connect):
+    with suppress(ConnectionError):
+        connect().sendall(bytes(100_000))
+    assert wait_for(lambda: server.cut_off) == {"sent too much": 1}
+
+
+def test_a_beast_client_turns_mode_ac_on_and_off(server, connect):
+    client = connect()
+    wait_for(lambda: server.client_count)
+
+    def gets(expected):
+        server.publish("beast", lambda mode_ac: b"y" if mode_ac else b"n")
+        return client.recv(1) == expected
+
+    assert gets(b"n")
+    for command, expected in ((b"\x1a1J", b"y"), (b"\x1a1j", b"n")):
+        client.sendall(command)
+        wait_for(lambda expected=expected: gets(expected))
+
+
+@pytest.mark.parametrize("log_format", ["beast", "avr", "jsonl"])
+@pytest.mark.parametrize("piece_bytes", [1, 7, 10_000])
+def test_logs_read_back_however_they_are_cut(log_format, piece_bytes, sky):
+    replies = heard(sky.emissions)
+    extra = (None, b"") if log_format == "jsonl" else ()
+    data = getattr(_encode, log_format)(batch_of(replies), *extra)
+    assert log_format_of(data) == log_format
+    reader = LogReader(log_format, "log")
+    pieces = [data[n : n + piece_bytes] for n in range(0, len(data), piece_bytes)]
+    read = [reply for piece in pieces for reply in reader.feed(piece)]
+    assert payloads(read) == sky.payloads
+    assert [each.t - read[0].t for each in read] == pytest.approx(
+        [each.t - replies[0].t for each in replies], abs=1e-7
+    )
+
+
+@given(st.sampled_from(["beast", "avr", "jsonl"]), st.binary(max_size=300))
+def test_rubbish_gives_no_mode_s_frame(log_format, data):
+    reader = LogReader(log_format, "log")
+    assert "mode_s" not in [each.kind for each in reader.feed(b"\x1a3" + data) + reader.flush()]

@@ -1,0 +1,73 @@
+"""Mode A/C pairing, run without the Mode S frames and judged by what they say."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+from benchmarks.inputs import DATA
+from benchmarks.tables import table
+from degarble.feeds.logs import LogReader
+from dsp.records import ModeACReply, ModeSReply, Reply
+from surveillance.passive.picture import Picture
+
+_TOLERANCE_FT = 200
+
+
+class Verdict(NamedTuple):
+    right: int
+    wrong: int
+    unjudged: int
+    """Pairs whose squawk and altitude belong to no Mode S aircraft that gave its squawk."""
+    aircraft_paired: int
+    aircraft_heard: int
+    """Mode S aircraft whose squawk came in ten or more Mode A/C replies."""
+    replies_paired: int
+    replies: int
+
+
+def judge(replies: Sequence[Reply]) -> Verdict:
+    """Each time that a beam pass updates a pair, that is one report."""
+    mode_s, mode_ac = Picture(), Picture()
+    altitudes: dict[str | None, list[tuple[float, int]]] = defaultdict(list)
+    reports: dict[tuple[float, str | None, int], int] = {}
+    for reply in replies:
+        if isinstance(reply, ModeACReply):
+            mode_ac.hear(reply)
+            for each in mode_ac.aircraft():
+                reports[each.t, each.squawk, each.altitude_ft or 0] = each.mode_ac_replies
+        elif (heard := mode_s.hear(reply)) and "altitude_ft" in heard[1]:
+            altitudes[reply.address].append((reply.t, heard[0].altitude_ft or 0))
+    owners = {each.squawk: each.address for each in mode_s.aircraft() if each.squawk}
+
+    def is_at(address: str | None, t: float, altitude_ft: int) -> bool:
+        nearest = min(altitudes[address], key=lambda each: abs(each[0] - t), default=None)
+        return nearest is not None and abs(nearest[1] - altitude_ft) <= _TOLERANCE_FT
+
+    right = [each for each in reports if is_at(owners.get(each[1]), each[0], each[2])]
+    unjudged = [
+        (t, squawk, altitude_ft)
+        for t, squawk, altitude_ft in reports
+        if squawk not in owners and not any(is_at(each, t, altitude_ft) for each in owners.values())
+    ]
+    codes = [reply.code for reply in replies if not isinstance(reply, ModeSReply)]
+    return Verdict(
+        right=len(right),
+        wrong=len(reports) - len(right) - len(unjudged),
+        unjudged=len(unjudged),
+        aircraft_paired=len({squawk for _, squawk, _ in right}),
+        aircraft_heard=sum(codes.count(squawk) >= 10 for squawk in owners),
+        replies_paired=sum({squawk: count for (_, squawk, _), count in reports.items()}.values()),
+        replies=len(codes),
+    )
+
+
+def pairing(_: Path) -> str:
+    log = (DATA / "messages/minute.beast").read_bytes()
+    verdict = judge(LogReader("beast", "minute.beast").feed(log))
+    row = [
+        *verdict[:3],
+        f"{verdict.aircraft_paired} of {verdict.aircraft_heard}",
+        f"{verdict.replies_paired:,} of {verdict.replies:,}",
+    ]
+    return table(["Right", "Wrong", "Not judged", "Aircraft paired", "Replies in pairs"], [row])
