@@ -38,7 +38,9 @@ def judge(replies: Sequence[Reply]) -> Verdict:
                 reports[each.t, each.squawk, each.altitude_ft or 0] = each.mode_ac_replies
         elif (heard := mode_s.hear(reply)) and "altitude_ft" in heard[1]:
             altitudes[reply.address].append((reply.t, heard[0].altitude_ft or 0))
-    owners = {each.squawk: each.address for each in mode_s.aircraft() if each.squawk}
+    owners: dict[str | None, str | None] = {
+        each.squawk: each.address for each in mode_s.aircraft() if each.squawk
+    }
 
     def is_at(address: str | None, t: float, altitude_ft: int) -> bool:
         nearest = min(altitudes[address], key=lambda each: abs(each[0] - t), default=None)
@@ -50,7 +52,7 @@ def judge(replies: Sequence[Reply]) -> Verdict:
         for t, squawk, altitude_ft in reports
         if squawk not in owners and not any(is_at(each, t, altitude_ft) for each in owners.values())
     ]
-    codes = [reply.code for reply in replies if not isinstance(reply, ModeSReply)]
+    codes: list[str | None] = [reply.code for reply in replies if not isinstance(reply, ModeSReply)]
     return Verdict(
         right=len(right),
         wrong=len(reports) - len(right) - len(unjudged),
