@@ -19,6 +19,7 @@ cdef const float MODEL_ERROR = 0.015  # Of the pulse energy.
 cdef const float CANCELLING_ERROR = 0.01  # Of the energy of a stronger pulse that was subtracted.
 cdef const int ODD_STEPS = 0xAAAA
 cdef const int NEAR_POINTS = 3  # About half a microsecond of trace.
+cdef const float UNEVEN_SHARE = 0.08
 cdef const float STRAY_FLOOR = 2.4  # In noise amplitudes.
 cdef const float STRAY_WEIGHT = 0.15
 cdef const double STRETCH_SPREAD_US = 0.04  # Of F1 to F2 about 20.3 µs; the limit is 0.1.
@@ -247,17 +248,21 @@ cdef class PulseFit:
         cdef const float *before = self.burst.left + point_at(self.burst, reply.centre)
         cdef const float *after = before + span
         cdef float least = max(STRAY_FLOOR * self.burst.noise_amplitude, 0.3 * reply.size[F1])
-        if max(
+        cdef float loudest = false_spi(reply), second = loudest, pulse
+        if least > max(
+            loudest,
             self.kernels.maximum(before - span, span - near + 1),
             self.kernels.maximum(after + near, span - near),
-        ) < least:
+        ):
             return
-        cdef float loudest = 0, second = 0, pulse
         for step in range(1 - F2, F2):
             if step == 0 or step == SPI_STEP - F2:
                 continue
             pulse = after[self.step_points[step]] if step > 0 else before[-self.step_points[-step]]
             second, loudest = max(second, min(loudest, pulse)), max(loudest, pulse)
+            # With one of this reply's pulses it makes a bracket, and so counts twice.
+            if has_pulse(reply, step if step > 0 else F2 + step):
+                second = max(second, pulse)
         pulse = 0.5 * (min(loudest, reply.size[F1]) + min(second, reply.size[F1]))
         cdef float extra = STRAY_WEIGHT * max(pulse * pulse - 0.6 * least * least, 0) / reply.noise
         for step in range(SLOTS):
@@ -320,6 +325,17 @@ cdef class PulseFit:
         self.kernels.rotate(planes(i, q), planes(i, q), SPI_STEP + 1, 0, turns)
         for slot in range(SLOTS):
             reply.expected_i[slot], reply.expected_q[slot] = i[step_of(slot)], q[step_of(slot)]
+
+
+cdef inline float false_spi(const Bracket *reply) noexcept nogil:
+    """The SPI pulse's size if uneven pulses mark it as the F2 of a reply that starts at C2."""
+    cdef float uneven = 0, size = reply.size[F1]
+    cdef int slot
+    if reply.coherent or not has_pulse(reply, SPI):
+        return 0
+    for slot in range(SLOTS):
+        uneven += max(reply.mismatch[slot] - 2 * reply.noise, <float>0)
+    return size if uneven > UNEVEN_SHARE * size * size else 0
 
 
 cdef inline float newton_step(

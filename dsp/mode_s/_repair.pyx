@@ -9,7 +9,7 @@ The chances of all words add to 1, so at most 1/p words have a chance above p. T
 often random bits can pass, whether or not the demodulator's confidence is right.
 """
 
-from libc.math cimport expf, fabsf, isnan, logf
+from libc.math cimport INFINITY, expf, fabsf, isnan, logf
 from libc.stdint cimport int32_t, uint32_t, uint64_t
 
 from dsp.mode_s._addresses cimport INTERROGATOR_CODES, MOST_ADDRESSES, Roster, index_of
@@ -401,9 +401,12 @@ cdef void weigh_all_call(
     cdef float bit_costs[PARITY_BITS]
     cdef float parity_costs[6][16]
     cdef int capability, code, n
-    cdef const float *cost = &contest.capped_cost[0] if contest.frame.garbled else &contest.cost[0]
+    cdef float surest = INFINITY
+    # What turns one bit unseen leaves its mark on others.
+    for n in range(SHORT_BITS if contest.frame.garbled else 0):
+        surest = min(surest, max(contest.cost[n], SUREST_BIT))
     for n in range(PARITY_BITS):
-        bit_costs[n] = cost[SHORT_BITS - 1 - n]
+        bit_costs[n] = min(contest.cost[SHORT_BITS - 1 - n], surest)
     fill_nibble_costs(parity_costs, bit_costs)
     cdef const float *heard_codes = contest.roster.code_weight
     cdef float total = contest.kernels.sum(heard_codes, INTERROGATOR_CODES)
