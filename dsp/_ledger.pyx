@@ -78,9 +78,12 @@ cdef class Ledger:
             )
         else:
             self.book.glimpsed(verdict.address, fingerprint(verdict), finding.reply.t_s)
-        if verdict.outcome == DECODED and verdict.downlink_format == 11:
-            if verdict.doubt < SURE_CODE_DOUBT:
-                self.book.heard_code(verdict.interrogator_code)
+        if verdict.downlink_format != 11 or verdict.doubt >= SURE_CODE_DOUBT:
+            return
+        if verdict.outcome == DECODED:
+            self.book.heard_code(verdict.interrogator_code)
+        elif verdict.known:
+            self.book.glimpsed_code(verdict.interrogator_code, finding.reply.t_s)
 
     def release(self, double before_s):
         """The replies that started before this time, less a little for the next chunk's seam."""

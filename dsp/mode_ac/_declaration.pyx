@@ -21,6 +21,8 @@ cdef const int MOST_DOUBTFUL_WITH_STRAYS = 8
 cdef const float CERTAIN_EVIDENCE = 35  # Then it is real at least, and its time is worth having.
 cdef const float CARVED_FLANK = 0.7
 cdef const float FLANK_PER_DOUBT = 0.04
+cdef const double WAKE_US = 12
+cdef const float WAKE_RATIO = 2.5
 # The report asks a military echo to agree in azimuth. With one antenna, these stand in.
 cdef const double ECHO_TOLERANCE_US = 0.2
 cdef const float ECHO_LEVEL_RATIO = 1.6
@@ -37,20 +39,27 @@ cdef bint declare(
     if is_vague(search, reply, MOST_DOUBTFUL_BITS) or has_twin(search, reply, -1):
         return False
     search.fit.allow_for_strays(reply)
-    cdef int doubtful = popcount(doubtful_bits(reply, CONFIDENT)), slot
+    cdef int doubtful = popcount(doubtful_bits(reply, CONFIDENT))
     if is_vague(search, reply, MOST_DOUBTFUL_WITH_STRAYS):
         return False
     if is_carved(search, mode_s, reply, doubtful):
         return False
-    declared.code = 0
-    for slot in range(SLOTS):
-        declared.code |= CODE_BITS[slot] & -<int>has_pulse(reply, slot)
+    declared.code = code_of(reply)
     # Doubt in some slots is the mark of interference, which can also hide in the others.
     declared.low_confidence = doubtful_bits(reply, CONFIDENT + DOUBT_SPREADS * min(doubtful, 3))
+    if doubtful > MOST_DOUBTFUL_BITS and is_echo(search, mode_s, reply):
+        return False
     declared.military_ident = has_twin(search, reply, 1)
     declared.spi = has_pulse(reply, SPI) or declared.military_ident
     declared.x_pulse = has_pulse(reply, X_SLOT)
     return True
+
+
+cdef inline int code_of(const Bracket *reply) noexcept nogil:
+    cdef int slot, code = 0
+    for slot in range(SLOTS):
+        code |= CODE_BITS[slot] & -<int>has_pulse(reply, slot)
+    return code
 
 
 cdef inline int doubtful_bits(const Bracket *reply, float confident) noexcept nogil:
@@ -86,6 +95,21 @@ cdef bint is_carved(
     return True
 
 
+cdef bint is_echo(ModeACSearch search, ModeSSearch mode_s, const Bracket *reply) noexcept nogil:
+    """Whether it lies in the wake of something much stronger, as a reflection would."""
+    cdef FoundFrame *frames[MOST_NEAR]
+    cdef FoundBracket *others[MOST_NEAR_REPLIES]
+    cdef double wake = WAKE_US * search.burst.samples_per_us
+    cdef int n
+    for n in range(mode_s.overlapping(reply.centre - wake, reply.centre, frames)):
+        if frames[n].frame.amplitude > WAKE_RATIO * reply.size[F1]:
+            return True
+    for n in range(search.near(reply.centre - wake / 2, wake / 2, others)):
+        if others[n].reply.level > WAKE_RATIO * reply.level:
+            return True
+    return False
+
+
 cdef bint has_twin(ModeACSearch search, const Bracket *reply, int side) noexcept nogil:
     """Military identification repeats the reply with its F1 in the SPI slot (ATC-65 2.1)."""
     cdef double centre = reply.centre + side * SPI_STEP * search.fit.nominal_spacing
@@ -97,6 +121,13 @@ cdef bint has_twin(ModeACSearch search, const Bracket *reply, int side) noexcept
         if (
             max(other.level, reply.level) < ECHO_LEVEL_RATIO * min(other.level, reply.level)
             and fabsf(other.carrier - reply.carrier) < ECHO_CARRIER_STEPS
+            and (repeats(other, reply) if side > 0 else repeats(reply, other))
         ):
             return True
     return False
+
+
+cdef inline bint repeats(const Bracket *second, const Bracket *first) noexcept nogil:
+    """It has no code pulse that the first surely lacks. Some send only its framing pulses."""
+    cdef int extra = code_of(second) & ~code_of(first)
+    return not extra & ~(doubtful_bits(first, CONFIDENT) | doubtful_bits(second, CONFIDENT))

@@ -32,6 +32,7 @@ cdef class AddressBook:
     cdef double last_heard_s[MOST_ADDRESSES]
     cdef Sighting sightings[SIGHTINGS]
     cdef int next_sighting
+    cdef double code_glimpsed_s[INTERROGATOR_CODES]
     cdef double next_review_s
     cdef bint changed
     cdef long long additions
@@ -39,6 +40,7 @@ cdef class AddressBook:
 
     cdef void heard(self, uint32_t address, float carrier_hz, double t_s) noexcept nogil
     cdef void heard_code(self, int code) noexcept nogil
+    cdef void glimpsed_code(self, int code, double t_s) noexcept nogil
     cdef void glimpsed(self, uint32_t address, uint32_t fingerprint, double t_s) noexcept nogil
     cdef void review(self, double t_s) noexcept nogil
     cdef RosterView published(self)

@@ -10,6 +10,7 @@ from libc.stdint cimport uint32_t
 from libc.string cimport memcpy
 
 cdef const double LIFETIME_S = 60
+cdef const double RUN_S = 0.1
 cdef const double REVIEW_S = 1
 cdef const float CARRIER_SMOOTHING = 0.3
 cdef const float CARRIER_JUMP_HZ = 20000
@@ -48,6 +49,12 @@ cdef class AddressBook:
             self.changed = True
             self.additions += 1
         self.roster.code_weight[code] += 1
+
+    cdef void glimpsed_code(self, int code, double t_s) noexcept nogil:
+        """A radar's replies come in runs, and errors that mimic its code do not."""
+        if self.code_glimpsed_s[code] > 0 and 120e-6 < t_s - self.code_glimpsed_s[code] < RUN_S:
+            self.heard_code(code)
+        self.code_glimpsed_s[code] = t_s
 
     cdef void glimpsed(self, uint32_t address, uint32_t fingerprint, double t_s) noexcept nogil:
         """Notes a repaired frame. The same samples played twice share a fingerprint."""

@@ -56,3 +56,33 @@ cdef inline float nibble_cost(const float (*table)[16], uint32_t bits) noexcept 
         + (table[2][bits >> 8 & 15] + table[3][bits >> 12 & 15])
         + (table[4][bits >> 16 & 15] + table[5][bits >> 20 & 15])
     )
+
+
+cdef inline uint32_t field(const BitSet *bits, int first, int end) noexcept nogil:
+    cdef uint32_t value = 0
+    cdef int position
+    for position in range(first, end):
+        value += value + has(bits, position)
+    return value
+
+
+cdef inline BitSet parity_flips(uint32_t wrong) noexcept nogil:
+    cdef BitSet flips
+    cdef int bit = 0
+    flips.word[0] = flips.word[1] = 0
+    while wrong >> bit:
+        if wrong >> bit & 1:
+            toggle(&flips, SHORT_BITS - 1 - bit)
+        bit += 1
+    return flips
+
+
+cdef inline float cost_in_runs(const float *bit_costs, int flips) noexcept nogil:
+    """Neighbouring bits go wrong together. Parity hides that elsewhere, but not in the code."""
+    cdef float total = 0, run = 0
+    cdef int bit
+    for bit in range(7):
+        if flips >> bit & 1:
+            total += bit_costs[bit] - <float>0.7 * min(run, bit_costs[bit])
+        run = max(run, bit_costs[bit]) if flips >> bit & 1 else 0
+    return total

@@ -15,7 +15,8 @@ from libc.stdint cimport int32_t, uint32_t, uint64_t
 from dsp.mode_s._addresses cimport INTERROGATOR_CODES, MOST_ADDRESSES, Roster, index_of
 from dsp.mode_s._codewords cimport (
     LONG_BITS, MOST_FOUND, PARITY_BITS, SHORT_BITS, Basis, BitSet, Pattern,
-    fill_nibble_costs, find_patterns, has, nibble_cost, parity_columns, solve_basis, toggle,
+    cost_in_runs, field, fill_nibble_costs, find_patterns, has, nibble_cost, parity_columns,
+    parity_flips, solve_basis, toggle,
 )
 from dsp.vector._dispatch cimport Kernels
 
@@ -24,6 +25,7 @@ cdef const float KNOWN_ODDS = 6.9  # 1,000 to 1 for an established address.
 cdef const float GARBLED_ODDS = 8.3  # 4,000 to 1 if another reply overlaps it.
 cdef const float NEW_ODDS = 12.2  # 200,000 to 1 for a repaired frame from any other.
 cdef const float NEW_UNREPAIRED_ODDS = 9.2  # 10,000 to 1 where no bit was changed.
+cdef const float GLIMPSE_ODDS = 4.6  # Not reported, but two such teach an interrogator code.
 
 cdef const float LOG_2 = 0.693147
 cdef const float CHECK = 16.6355  # What 24 bits that agree are worth.
@@ -164,14 +166,6 @@ cdef void slice_bits(Contest *contest) noexcept nogil:
     contest.best.outcome = UNDECODED
     contest.best.flips.word[0] = contest.best.flips.word[1] = 0
     contest.best.doubt = contest.kernels.softplus_sum(contest.cost, count, 1)
-
-
-cdef inline uint32_t field(const BitSet *bits, int first, int end) noexcept nogil:
-    cdef uint32_t value = 0
-    cdef int position
-    for position in range(first, end):
-        value += value + has(bits, position)
-    return value
 
 
 cdef bint passes_as_heard(Contest *contest) noexcept nogil:
@@ -442,28 +436,6 @@ cdef void weigh_all_call(
             ))
 
 
-cdef inline float cost_in_runs(const float *bit_costs, int flips) noexcept nogil:
-    """Neighbouring bits go wrong together. Parity hides that elsewhere, but not in the code."""
-    cdef float total = 0, run = 0
-    cdef int bit
-    for bit in range(7):
-        if flips >> bit & 1:
-            total += bit_costs[bit] - <float>0.7 * min(run, bit_costs[bit])
-        run = max(run, bit_costs[bit]) if flips >> bit & 1 else 0
-    return total
-
-
-cdef inline BitSet parity_flips(uint32_t wrong) noexcept nogil:
-    cdef BitSet flips
-    cdef int bit = 0
-    flips.word[0] = flips.word[1] = 0
-    while wrong >> bit:
-        if wrong >> bit & 1:
-            toggle(&flips, SHORT_BITS - 1 - bit)
-        bit += 1
-    return flips
-
-
 cdef void weigh_new_in_clear(Contest *contest, const Reading *reading) noexcept nogil:
     """DF 11, 17 and 18 from any other address, with only parity to go by."""
     cdef float prior = reading.prior + CHECK + logf(NEW_AIRCRAFT)
@@ -503,6 +475,8 @@ cdef Verdict conclude(Contest *contest) noexcept nogil:
     verdict.establishes = False
     if odds < contest.odds:
         verdict.outcome = UNDECODED
+        if odds > GLIMPSE_ODDS and unrepaired and verdict.known:
+            verdict.outcome = GLIMPSED
     elif verdict.known or odds >= (NEW_UNREPAIRED_ODDS if unrepaired else NEW_ODDS):
         verdict.outcome = DECODED
         verdict.establishes = unrepaired and not verdict.known

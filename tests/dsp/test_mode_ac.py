@@ -70,9 +70,10 @@ def test_military_identification(rate_hz, echo_code):
     assert (reply.code, reply.spi, reply.military_ident) == ("2345", True, True)
 
 
-def test_another_aircraft_in_the_place_of_a_military_echo_is_kept():
-    replies = heard([mode_ac(100, "2345", 27), mode_ac(124.65, "6610", 20)])
-    assert payloads(replies) == ["2345", "6610"]
+@pytest.mark.parametrize(("code", "snr_db"), [("2345", 20), ("6610", 27)])
+def test_another_aircraft_in_the_place_of_a_military_echo_is_kept(code, snr_db):
+    replies = heard([mode_ac(100, "2345", 27), mode_ac(124.65, code, snr_db)])
+    assert payloads(replies) == ["2345", code]
     assert not replies[0].military_ident
 
 

@@ -174,3 +174,12 @@ def test_a_frame_through_stronger_fruit_and_the_fruit_too():
 
 def test_an_echo_is_not_a_second_frame():
     assert len(heard([mode_s(300, snr_db=28), mode_s(306.3, snr_db=19)])) == 1
+
+
+@pytest.mark.parametrize("code", [3, 58])
+def test_strong_all_call_replies_with_an_echo_teach_their_interrogator_code(code):
+    frame = frames.all_call_reply(ADDRESS, code)
+    emissions = [mode_s(100), *(mode_s(500 + 300.013 * n, frame, 30) for n in range(20))]
+    samples = samples_of(emissions)
+    replies = degarble.decode(samples + 0.3j * np.roll(samples, 7), RATE_HZ)
+    assert payloads(replies).count(frame.hex().upper()) >= 18

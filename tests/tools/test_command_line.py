@@ -1,6 +1,7 @@
 import json
 import os
 import pty
+import random
 import signal
 import subprocess
 import sys
@@ -145,3 +146,10 @@ def test_a_progress_bar_shows_on_long_files(folder, cli, monkeypatch):
     monkeypatch.setattr("sys.stderr.isatty", lambda: True)
     monkeypatch.setenv("TERM", "xterm")
     assert "sky.cu8 \x1b[" in cli("decode", "sky.cu8", "--rate", "2.4M")[2]
+
+
+def test_random_bytes_fit_no_format(cli, tmp_path):
+    (tmp_path / "random.bin").write_bytes(random.Random(1).randbytes(2_000_000))
+    status, out, err = cli("decode", tmp_path / "random.bin")
+    assert (status, out) == (2, b"")
+    assert "none of the usual ones" in err

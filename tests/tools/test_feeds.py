@@ -10,7 +10,7 @@ from degarble.feeds.server import MOST_CLIENTS, FeedServer
 from degarble.output import _encode
 from dsp._batch import batch_of
 from running import wait_for
-from support import heard, payloads
+from support import SQUITTER, heard, payloads
 
 
 @pytest.fixture
@@ -80,6 +80,12 @@ def test_logs_read_back_however_they_are_cut(log_format, piece_bytes, sky):
     assert [each.t - read[0].t for each in read] == pytest.approx(
         [each.t - replies[0].t for each in replies], abs=1e-7
     )
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
+def test_a_log_saved_on_windows_reads(encoding):
+    data = f"*{SQUITTER.hex()};\r\n".encode(encoding)
+    assert payloads(LogReader(log_format_of(data), "log").feed(data)) == [SQUITTER.hex().upper()]
 
 
 @given(st.sampled_from(["beast", "avr", "jsonl"]), st.binary(max_size=300))

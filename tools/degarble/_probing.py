@@ -65,4 +65,5 @@ def _likely_formats(head: bytes) -> list[str]:
         "cs16": share(sample[1::2], middle) < 0.25,
         "cf32": share(sample[3::4], range(0x20, 0x50)) > 0.25,
     }
-    return [name for name in SAMPLE_BYTES if looks_like[name]] or list(SAMPLE_BYTES)
+    # Random bytes read as floats are huge spikes, which pass for pulses.
+    return [name for name in SAMPLE_BYTES if looks_like[name]] or ["cu8", "cs8", "cs16"]

@@ -43,14 +43,19 @@ class _Stamp(msgspec.Struct):
 
 def log_format_of(head: bytes) -> str | None:
     """From the first few hundred bytes; None if they look like none of the formats."""
-    text = head.removeprefix(b"\xef\xbb\xbf").lstrip()
+    text = _narrowed(head).lstrip()
     if re.match(rb'\{\s*"', text) and b'"kind"' in text:
         return "jsonl"
-    if _AVR_LINE.search(head):
+    if _AVR_LINE.search(text):
         return "avr"
     frames = [found for found in _BEAST_FRAME.finditer(head) if found.lastindex]
     covered = sum(len(found[0]) for found in frames)
     return "beast" if frames and covered > 0.7 * len(head) - 22 else None
+
+
+def _narrowed(text: bytes) -> bytes:
+    """The logs are ASCII, so this undoes any byte-order mark and PowerShell's UTF-16."""
+    return text.translate(None, b"\0\xef\xbb\xbf\xfe\xff")
 
 
 class LogReader:
@@ -61,7 +66,6 @@ class LogReader:
         self.refused = self.untimed = 0
         self._format, self._name = log_format, name
         self._rest = b""
-        self._lines = 0
         self._origin_s: float | None = None
         self._t = 0.0
         self._heard_at: dict[int, float] = {}
@@ -75,7 +79,7 @@ class LogReader:
         if self._format == "beast":
             frames = self._beast_frames(data)
         else:
-            *lines, self._rest = re.split(rb"[\r\n]", data)
+            *lines, self._rest = re.split(rb"[\r\n]", _narrowed(data))
             self._rest = self._rest[:_LONGEST_LINE]
             if self._format == "jsonl":
                 return [reply for line in lines if (reply := self._record(line))]
@@ -119,9 +123,7 @@ class LogReader:
                     yield frame
 
     def _record(self, line: bytes) -> Reply | None:
-        self._lines += 1
-        line = line.removeprefix(b"\xef\xbb\xbf").strip()
-        if not line:
+        if not line.strip():
             return None
         try:
             reply: Reply = self._json.decode(line)
