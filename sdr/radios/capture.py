@@ -78,6 +78,8 @@ class Capture:
             if not block.data and time.monotonic() - self._heard_at > STALL_S:
                 self.radio.interrupt()
             yield block
+        with self._changed:
+            self._note_loss(RADIO_DROPPED, self._clock.unsettled_loss())
         if self._failure:
             raise self._failure
 

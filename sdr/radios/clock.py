@@ -8,7 +8,7 @@ import math
 
 _DRIFT = 200e-6  # The most that the two crystals may differ by.
 _PATIENCE_S, _LEAST_LOSS_S = 1.5, 0.05
-_PATIENCE_AFTER_OVERFLOW_S = 0.25
+_LEAST_WATCH_S = 0.25
 _AHEAD_S = 0.1
 
 
@@ -42,9 +42,7 @@ class SampleClock:
             self._is_warned &= excess_s > 0
             return 0
         self._least_excess_s = min(self._least_excess_s, excess_s)
-        if now_s - self._watch_start_s < (
-            _PATIENCE_AFTER_OVERFLOW_S if self._is_warned else _PATIENCE_S
-        ):
+        if now_s - self._watch_start_s < (_LEAST_WATCH_S if self._is_warned else _PATIENCE_S):
             return 0
         return self._lose(self._least_excess_s, now_s)
 
@@ -57,6 +55,12 @@ class SampleClock:
         if self._origin_s is None:
             return 0
         return self._lose(max(self._lateness_s(now_s) - self._usual_lateness_s, 0), now_s)
+
+    def unsettled_loss(self) -> int:
+        """At the end of a run: the samples that are late and show no sign of catching up."""
+        if self._least_excess_s == math.inf or self._last_s - self._watch_start_s < _LEAST_WATCH_S:
+            return 0
+        return self._lose(self._least_excess_s, self._last_s)
 
     def is_ahead(self, now_s: float) -> bool:
         """Samples come faster than any radio could make them, so they can as well wait."""

@@ -139,7 +139,7 @@ class NetworkDongle(_Dongle):
 
     def stream(self, sink: Sink) -> None:
         assert self._socket is not None
-        self._socket.settimeout(0.1)
+        self._socket.settimeout(BLOCK_S)  # Samples held for longer would seem to be late.
         held, heard_at = b"", time.monotonic()
         try:
             while not sink.stopping.is_set():

@@ -13,7 +13,8 @@ BLOCK = 10
 
 def lost_s(arrivals_s):
     clock = SampleClock(RATE_HZ)
-    return sum(clock.arrive(BLOCK, each) for each in arrivals_s) / RATE_HZ
+    lost = sum(clock.arrive(BLOCK, each) for each in arrivals_s)
+    return (lost + clock.unsettled_loss()) / RATE_HZ
 
 
 def steady(seconds):
@@ -29,8 +30,9 @@ def test_a_delay_that_is_made_up_is_no_loss():
     assert lost_s(max(t, 6 + (t - 5) / 2) if t > 5 else t for t in steady(20)) == 0
 
 
-def test_samples_that_never_come_are_a_loss():
-    assert lost_s(t for t in steady(20) if not 5 <= t < 5.3) == pytest.approx(0.3, abs=0.002)
+@pytest.mark.parametrize("seconds", [6, 20])
+def test_samples_that_never_come_are_a_loss(seconds):
+    assert lost_s(t for t in steady(seconds) if not 5 <= t < 5.3) == pytest.approx(0.3, abs=0.002)
 
 
 def test_a_reader_that_sleeps_loses_counted_samples_and_no_time():

@@ -88,6 +88,33 @@ def test_a_log_saved_on_windows_reads(encoding):
     assert payloads(LogReader(log_format_of(data), "log").feed(data)) == [SQUITTER.hex().upper()]
 
 
+def avr_at(*seconds):
+    return "".join(f"@{round(12e6 * t):012X}{SQUITTER.hex()};\n" for t in seconds).encode()
+
+
+@pytest.mark.parametrize(
+    ("clock_s", "expected_s"),
+    [
+        ((50, 51, 1500, 52), [0, 1, 2]),
+        ((50, 51, 3, 52), [0, 1, 2]),
+        ((50, 51, 1500, 1501, 1600), [0, 1, 1450, 1451, 1550]),
+        ((50, 51, 3, 4), [0, 1, 1, 2]),
+    ],
+    ids=["stray ahead", "stray behind", "silences", "restart"],
+)
+def test_a_clock_that_jumps(clock_s, expected_s):
+    reader = LogReader("avr", "log")
+    assert [each.t for each in reader.feed(avr_at(*clock_s)) + reader.flush()] == expected_s
+
+
+@pytest.mark.parametrize("clock_s", [49, 3600])
+def test_a_feed_that_comes_back_keeps_to_the_time_of_arrival(clock_s):
+    reader = LogReader("avr", "feed")
+    reader.feed(avr_at(50), 1)
+    reader.restart()
+    assert [each.t for each in reader.feed(avr_at(clock_s), 3)] == [3]
+
+
 @given(st.sampled_from(["beast", "avr", "jsonl"]), st.binary(max_size=300))
 def test_rubbish_gives_no_mode_s_frame(log_format, data):
     reader = LogReader(log_format, "log")

@@ -70,8 +70,9 @@ def test_samples_and_their_logs_give_the_same_aircraft(log_format, cli, tmp_path
             assert row.split()[2:4] == [each.squawk, f"{each.altitude_ft:.0f}"]
 
 
-def test_a_log_with_no_valid_frame_is_an_error(cli, tmp_path):
-    (tmp_path / "log").write_text("*8D40621D58C382D690C8AC000000;\n")
+@pytest.mark.parametrize("line", ["*8D40621D58C382D690C8AC000000;", "MSG,8,1,1,400159,1"])
+def test_a_log_with_no_valid_frame_is_an_error(line, cli, tmp_path):
+    (tmp_path / "log").write_text(f"{line}\n" * 100)
     status, _, err = cli("track", tmp_path / "log")
     assert status == 2
-    assert "no valid replies" in err
+    assert "replies;" in err

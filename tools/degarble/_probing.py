@@ -1,5 +1,6 @@
 """Finds the sample rate and format at which the start of a recording decodes."""
 
+import re
 from typing import NamedTuple
 
 from dsp.decoder import StreamDecoder, Totals
@@ -33,8 +34,14 @@ def worth(totals: Totals) -> int:
     return _MODE_S_WORTH * totals.mode_s + totals.sure_mode_ac
 
 
+def is_text(head: bytes) -> bool:
+    return re.fullmatch(rb"[ -~\s]*\n[ -~\s]*", head[:1024]) is not None
+
+
 def probe(head: bytes, known: Facts) -> Fit | None:
     """Tries the usual values for whichever of format and rate is not known."""
+    if is_text(head):
+        return None
     frequency_hz = known.frequency_hz or REPLY_FREQUENCY_HZ
     formats = [known.sample_format] if known.sample_format else _likely_formats(head)
     fits = []

@@ -13,7 +13,7 @@ from degarble._decoding import with_rate_and_format
 from degarble.cli import options
 from degarble.cli.messages import warn
 from dsp.errors import DegarbleError
-from dsp.samples import REPLY_FREQUENCY_HZ, check_band
+from dsp.samples import REPLY_FREQUENCY_HZ, check_band, check_rate
 from sdr.recordings.opening import open_recording
 from sdr.source import Facts
 
@@ -118,9 +118,9 @@ def _radio(settings: RadioSettings, seconds: float) -> Iterator[Radio]:
     elif device in SCENARIOS.shipped_names() or device.lower().endswith(".toml"):
         scenario = SCENARIOS.load(device)
         endless_s = min(seconds, 1e6)
-        scenario = replace(
-            scenario, seconds=endless_s, rate_hz=settings.rate_hz or scenario.rate_hz
-        )
+        rate_hz = scenario.rate_hz if settings.rate_hz is None else settings.rate_hz
+        check_rate(rate_hz)
+        scenario = replace(scenario, seconds=endless_s, rate_hz=rate_hz)
         yield Playback(scenario_source(scenario, device, "cu8"))
     elif Path(device).exists() or pair_of(Path(device)):
         frequency_hz = (

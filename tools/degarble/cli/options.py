@@ -34,6 +34,8 @@ def utc_time(text: str) -> datetime:
         raise argparse.ArgumentTypeError(
             f"{text!r} is not a time such as 2026-08-21T01:30:06Z"
         ) from None
+    if not 1970 <= time.year < 2200:
+        raise argparse.ArgumentTypeError(f"{text!r} is not in the years 1970 to 2199")
     return time.replace(tzinfo=time.tzinfo or UTC)
 
 

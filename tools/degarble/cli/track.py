@@ -11,6 +11,7 @@ from itertools import chain
 from typing import TYPE_CHECKING
 
 from degarble._decoding import Decoding, Settings
+from degarble._probing import is_text
 from degarble.cli import options
 from degarble.cli.messages import ProgressBar, print_rows, warn
 from degarble.output.writer import Destination
@@ -49,12 +50,17 @@ def run(chosen: argparse.Namespace) -> int:
     picture: Picture = Picture(Position(*chosen.site) if chosen.site else None)
     with ExitStack() as stack:
         batches: Iterator[Iterable[Reply]]
-        if log_format := log_format_of(peek_at(chosen.file)):
+        head = peek_at(chosen.file)
+        if log_format := log_format_of(head):
             stream = stack.enter_context(open_bytes(chosen.file, warn))
             reader = LogReader(log_format, stream.name)
             batches, share_read = _logged(stream, reader), None
             batches = chain([next(batches)], batches)
             start = chosen.start or reader.start
+        elif is_text(head):
+            raise DegarbleError(
+                f"{chosen.file} is text with no replies; give IQ, or a Beast, AVR or JSON Lines log"
+            )
         else:
             source = stack.enter_context(
                 open_recording(chosen.file, options.facts_given(chosen), warn)
@@ -93,10 +99,10 @@ def _logged(stream: ByteStream, reader: LogReader) -> Iterator[list[Reply]]:
         raise DegarbleError(
             f"{stream.name} holds no valid replies; check that it is a log of Mode S or A/C"
         )
-    if reader.refused:
+    if left_out := reader.refused + reader.clock.strays:
         warn(
-            f"left out {reader.refused:,} entries of {stream.name} that are damaged or "
+            f"left out {left_out:,} entries of {stream.name} that are damaged or "
             "from no known address"
         )
-    if reader.untimed > count / 2:
+    if reader.clock.untimed > count / 2:
         warn(f"{stream.name} has no timestamps, so times are guessed and Mode A/C cannot be paired")

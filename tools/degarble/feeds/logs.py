@@ -5,18 +5,14 @@ import re
 from collections import deque
 from collections.abc import Iterator
 from datetime import datetime, timedelta
-from typing import NamedTuple
 
 import msgspec
 
+from degarble.feeds.log_clock import Frame, LogClock
 from dsp.errors import DegarbleError
 from dsp.parity import syndrome
 from dsp.records import ModeACReply, ModeSReply, Reply, interrogator_name
 
-_TICKS_PER_S = 12e6
-_NO_CLOCK = (0, 0xFF004D4C4154)  # The second marks a frame made up by multilateration.
-_MARKS_S = {2: 20.3e-6, 7: 64e-6, 14: 64e-6}
-_UNTIMED_FRAMES_PER_S = 200
 _LONGEST_LINE = 4096
 _ADDRESS_LIFETIME_S = 60
 _BEAST_FRAME = re.compile(
@@ -28,12 +24,6 @@ _LONGEST_BEAST_FRAME = 44
 _AVR_LINE = re.compile(
     rb"(?:[*:]|[@%](?P<ticks>\w{12})|<(?P<marked>\w{12})(?P<signal>\w\w))(?P<payload>\w{4}|\w{14}|\w{28});"
 )
-
-
-class _Frame(NamedTuple):
-    ticks: int
-    signal: int
-    payload: bytes
 
 
 class _Stamp(msgspec.Struct):
@@ -63,14 +53,13 @@ class LogReader:
 
     def __init__(self, log_format: str, name: str) -> None:
         self.start: datetime | None = None
-        self.refused = self.untimed = 0
+        self.refused = 0
+        self.clock = LogClock()
         self._format, self._name = log_format, name
         self._rest = b""
-        self._origin_s: float | None = None
-        self._t = 0.0
         self._heard_at: dict[int, float] = {}
-        self._recent: deque[_Frame] = deque()
-        self._recent_set: set[_Frame] = set()
+        self._recent: deque[Frame] = deque()
+        self._recent_set: set[Frame] = set()
         self._json = msgspec.json.Decoder(Reply)
 
     def feed(self, data: bytes, arrival_s: float | None = None) -> list[Reply]:
@@ -84,30 +73,33 @@ class LogReader:
             if self._format == "jsonl":
                 return [reply for line in lines if (reply := self._record(line))]
             frames = self._avr_frames(lines)
-        timed = [
-            (self._time_of(frame, arrival_s), frame) for frame in frames if self._is_new(frame)
-        ]
-        return [reply for t, frame in sorted(timed) if (reply := self._reply(t, frame))]
+        new = filter(self._is_new, frames)
+        return self._replies([each for frame in new for each in self.clock.time(frame, arrival_s)])
 
     def flush(self) -> list[Reply]:
-        """For a last line with no end."""
-        return [] if self._format == "beast" else self.feed(b"\n")
+        """For a last line with no end, and a last frame that was held."""
+        replies = [] if self._format == "beast" else self.feed(b"\n")
+        return replies + self._replies(self.clock.flush())
 
     def restart(self) -> None:
         """After a break in the bytes."""
         self._rest = b""
+        self.clock.restart()
 
-    def _beast_frames(self, data: bytes) -> Iterator[_Frame]:
+    def _replies(self, timed: list[tuple[float, Frame]]) -> list[Reply]:
+        return [reply for t, frame in sorted(timed) if (reply := self._reply(t, frame))]
+
+    def _beast_frames(self, data: bytes) -> Iterator[Frame]:
         used = 0
         for found in _BEAST_FRAME.finditer(data):
             if found.lastindex:
                 used = found.end()
                 body = found[found.lastindex].replace(b"\x1a\x1a", b"\x1a")
                 if any(body):  # All zeros is a heartbeat.
-                    yield _Frame(int.from_bytes(body[:6]), body[6], body[7:])
+                    yield Frame(int.from_bytes(body[:6]), body[6], body[7:])
         self._rest = data[max(used, len(data) - _LONGEST_BEAST_FRAME) :]
 
-    def _avr_frames(self, lines: list[bytes]) -> Iterator[_Frame]:
+    def _avr_frames(self, lines: list[bytes]) -> Iterator[Frame]:
         for line in lines:
             for found in _AVR_LINE.finditer(line):
                 try:
@@ -115,7 +107,7 @@ class LogReader:
                         int(found["ticks"] or found["marked"] or b"0", 16),
                         int(found["signal"] or b"0", 16),
                     )
-                    frame = _Frame(ticks, signal, bytes.fromhex(found["payload"].decode()))
+                    frame = Frame(ticks, signal, bytes.fromhex(found["payload"].decode()))
                 except ValueError:
                     self.refused += 1
                     continue
@@ -134,13 +126,16 @@ class LogReader:
             return None
         if stamp.v > 1:
             raise DegarbleError(f"{self._name} is a version {stamp.v} reply log; upgrade degarble")
-        if stamp.utc and self.start is None:
-            self.start = stamp.utc - timedelta(seconds=reply.t)
-        return reply
+        if stamp.utc is None or stamp.utc.tzinfo is None or not 1970 <= stamp.utc.year < 2200:
+            return reply
+        self.start = self.start or stamp.utc - timedelta(seconds=reply.t)
+        t = (stamp.utc - self.start).total_seconds()
+        # Logs that were joined each count from zero.
+        return msgspec.structs.replace(reply, t=t) if t > reply.t + 1e-3 else reply
 
-    def _is_new(self, frame: _Frame) -> bool:
+    def _is_new(self, frame: Frame) -> bool:
         """Some relays send each frame twice."""
-        if frame.ticks in _NO_CLOCK:
+        if not frame.is_timed:
             return True
         if frame in self._recent_set:
             return False
@@ -150,22 +145,7 @@ class LogReader:
             self._recent_set.discard(self._recent.popleft())
         return True
 
-    def _time_of(self, frame: _Frame, arrival_s: float | None) -> float:
-        if frame.ticks in _NO_CLOCK:
-            self.untimed += 1
-            step_s = 1 / _UNTIMED_FRAMES_PER_S if self._origin_s is None else 0
-            self._t = self._t + step_s if arrival_s is None else max(arrival_s, self._t)
-            return self._t
-        clock_s = frame.ticks / _TICKS_PER_S - _MARKS_S[len(frame.payload)]
-        expected_s = self._t if arrival_s is None else arrival_s
-        # A receiver that restarts sets its clock back.
-        if self._origin_s is None or not -5 < clock_s - self._origin_s - self._t < 86_400:
-            self._origin_s = clock_s - max(expected_s, self._t)
-        t = max(clock_s - self._origin_s, 0)
-        self._t = max(self._t, t)
-        return round(t, 9)
-
-    def _reply(self, t: float, frame: _Frame) -> Reply | None:
+    def _reply(self, t: float, frame: Frame) -> Reply | None:
         level_dbfs = round(20 * math.log10(frame.signal / 255), 1) if frame.signal else None
         payload = frame.payload
         if len(payload) == 2:
