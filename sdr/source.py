@@ -18,6 +18,9 @@ class Block(NamedTuple):
     """How many samples are missing just before it."""
 
 
+PLAUSIBLE_YEARS = range(1970, 2200)  # Wall times are written from 64 bits of nanoseconds.
+
+
 class Facts(NamedTuple):
     """What is known of a stream of samples. None means not known."""
 

@@ -13,7 +13,7 @@ RAW_EXTENSIONS = {
     **dict.fromkeys((".cs16", ".s16", ".sc16", ".ci16", ".complex32s"), "cs16"),
     **dict.fromkeys((".cf32", ".f32", ".fc32", ".cfile", ".complex"), "cf32"),
 }
-_MULTIPLIERS = {"": 1, "k": 1e3, "m": 1e6, "g": 1e9}
+MULTIPLIERS = {"": 1, "k": 1e3, "m": 1e6, "g": 1e9}
 _NUMBER = r"(?<![\d.,])(\d+(?:\.\d+)?)"
 
 
@@ -48,7 +48,7 @@ def facts_from_name(name: str) -> Facts:
 
 def _quantity(name: str, unit: str) -> float | None:
     found = re.search(f"{_NUMBER}([kmg]?){unit}", name)
-    return float(found[1]) * _MULTIPLIERS[found[2]] if found else None
+    return float(found[1]) * MULTIPLIERS[found[2]] if found else None
 
 
 def _utc(time: datetime) -> datetime:

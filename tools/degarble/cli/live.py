@@ -15,6 +15,7 @@ from degarble._decoding import Settings
 from degarble.cli import devices, options
 from degarble.cli.messages import print_rows, total_rows, warn
 from degarble.cli.signals import stop_on_signal
+from degarble.feeds import USUAL_PORTS
 from degarble.output import _encode
 from degarble.output.writer import ReplyWriter
 from dsp.errors import DegarbleError
@@ -24,7 +25,6 @@ if TYPE_CHECKING:
     from degarble.live.receivers import Receiver
     from surveillance.passive.picture import Picture
 
-_USUAL_PORTS = {"beast": 30005, "avr": 30002, "sbs": 30003}
 _LOOK_BACK_S = 0.08
 
 
@@ -34,7 +34,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     options.add_site(parser)
     options.add_output(parser, "a table of aircraft")
     feeds = parser.add_argument_group("feeds")
-    for feed, port in _USUAL_PORTS.items():
+    for feed, port in USUAL_PORTS.items():
         feeds.add_argument(
             f"--{feed}-port", type=_port, metavar="N", help=f"default: {port}; 0 picks one"
         )
@@ -56,7 +56,7 @@ def _port(text: str) -> int:
 
 def run(chosen: argparse.Namespace) -> int:
     from degarble.feeds.tar1090 import Tar1090Files
-    from degarble.live.receivers import FEED_PORTS, FeedReceiver, RadioReceiver
+    from degarble.live.receivers import INPUT_FEEDS, FeedReceiver, RadioReceiver
     from degarble.live.tracking import Tracking
     from surveillance.passive.cpr import Position
     from surveillance.passive.picture import Picture
@@ -73,7 +73,7 @@ def run(chosen: argparse.Namespace) -> int:
         writer = stack.enter_context(closing(ReplyWriter(chosen.output, chosen.path)))
         files = Tar1090Files(chosen.json_dir) if chosen.json_dir else None
         receiver: RadioReceiver | FeedReceiver
-        if profile.radio.device.partition("://")[0].lower() in FEED_PORTS:
+        if profile.radio.device.partition("://")[0].lower() in INPUT_FEEDS:
             receiver = FeedReceiver(profile.radio.device, warn, chosen.seconds)
             server = stack.enter_context(closing(_serve(chosen)))
         else:
@@ -119,7 +119,7 @@ def _serve(chosen: argparse.Namespace) -> FeedServer:
     from degarble.feeds.server import FeedServer
 
     server = FeedServer(chosen.bind, mode_ac=chosen.mode_ac)
-    for feed, usual_port in _USUAL_PORTS.items():
+    for feed, usual_port in USUAL_PORTS.items():
         named_port = getattr(chosen, f"{feed}_port")
         if chosen.no_feeds and named_port is None:
             continue

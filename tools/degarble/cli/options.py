@@ -9,17 +9,15 @@ from degarble.output.writer import OUTPUT_FORMATS
 from dsp.efforts import EFFORTS
 from dsp.errors import DegarbleError
 from dsp.samples import SAMPLE_BYTES
-from sdr.recordings.names import is_recording_name
-from sdr.source import Facts
-
-_MULTIPLIERS = {"": 1, "k": 1e3, "m": 1e6, "g": 1e9}
+from sdr.recordings.names import MULTIPLIERS, is_recording_name
+from sdr.source import PLAUSIBLE_YEARS, Facts
 
 
 def hertz(text: str) -> float:
     found = re.fullmatch(r"(\d*\.?\d+(?:e\+?\d+)?) ?([kmg]?)(?:hz|sps|s/s)?", text.strip().lower())
     if not found:
         raise argparse.ArgumentTypeError(f"{text!r} is not a number such as 2.4M, 2400k or 2400000")
-    value = float(found[1]) * _MULTIPLIERS[found[2]]
+    value = float(found[1]) * MULTIPLIERS[found[2]]
     if not found[2] and 2 <= value < 2000:
         raise argparse.ArgumentTypeError(
             f"{text} has no unit; for {text} million, write {found[1]}M"
@@ -34,8 +32,10 @@ def utc_time(text: str) -> datetime:
         raise argparse.ArgumentTypeError(
             f"{text!r} is not a time such as 2026-08-21T01:30:06Z"
         ) from None
-    if not 1970 <= time.year < 2200:
-        raise argparse.ArgumentTypeError(f"{text!r} is not in the years 1970 to 2199")
+    if time.year not in PLAUSIBLE_YEARS:
+        raise argparse.ArgumentTypeError(
+            f"{text!r} is not in the years {PLAUSIBLE_YEARS[0]} to {PLAUSIBLE_YEARS[-1]}"
+        )
     return time.replace(tzinfo=time.tzinfo or UTC)
 
 

@@ -12,6 +12,7 @@ from degarble.feeds.log_clock import Frame, LogClock
 from dsp.errors import DegarbleError
 from dsp.parity import syndrome
 from dsp.records import ModeACReply, ModeSReply, Reply, interrogator_name
+from sdr.source import PLAUSIBLE_YEARS
 
 _LONGEST_LINE = 4096
 _ADDRESS_LIFETIME_S = 60
@@ -126,7 +127,7 @@ class LogReader:
             return None
         if stamp.v > 1:
             raise DegarbleError(f"{self._name} is a version {stamp.v} reply log; upgrade degarble")
-        if stamp.utc is None or stamp.utc.tzinfo is None or not 1970 <= stamp.utc.year < 2200:
+        if stamp.utc is None or stamp.utc.tzinfo is None or stamp.utc.year not in PLAUSIBLE_YEARS:
             return reply
         self.start = self.start or stamp.utc - timedelta(seconds=reply.t)
         t = (stamp.utc - self.start).total_seconds()

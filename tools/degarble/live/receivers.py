@@ -9,6 +9,7 @@ from datetime import UTC, datetime
 from typing import Protocol
 
 from degarble._decoding import Settings
+from degarble.feeds import USUAL_PORTS
 from degarble.feeds.logs import LogReader
 from degarble.live.governor import Governor
 from dsp._batch import ReplyBatch, batch_of
@@ -18,7 +19,7 @@ from sdr.radios.radio import host_and_port
 from sdr.recordings.stream import Encoding
 from sdr.source import Warn
 
-FEED_PORTS = {"beast": 30005, "avr": 30002}
+INPUT_FEEDS = ("beast", "avr")
 _RETRY_S = 0.5
 _SILENCE_S = 150  # Over two heartbeats.
 
@@ -75,7 +76,7 @@ class FeedReceiver:
     def __init__(self, address: str, warn: Warn, seconds: float = math.inf) -> None:
         self.name, self.stopping, self.t = address, threading.Event(), 0.0
         self._format = address.partition(":")[0].lower()
-        self._address = host_and_port(address, FEED_PORTS[self._format])
+        self._address = host_and_port(address, USUAL_PORTS[self._format])
         self.reader = LogReader(self._format, address)
         self.start = datetime.now(UTC)
         self.replies = self.outages = 0

@@ -11,6 +11,7 @@ from typing import IO
 from degarble.output import _encode
 from dsp._batch import ReplyBatch
 from dsp.errors import DegarbleError
+from sdr.source import PLAUSIBLE_YEARS
 
 OUTPUT_FORMATS = ("jsonl", "avr", "beast", "sbs", "csv", "text")
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
@@ -70,7 +71,7 @@ class ReplyWriter(Destination):
 
     def begin(self, start: datetime | None, name: str = "") -> None:
         """Before each recording. A `name` goes into each record, to tell several apart."""
-        if start and not 1970 <= start.year < 2200:
+        if start and start.year not in PLAUSIBLE_YEARS:
             start = None
         start_ns = 1000 * ((start - _EPOCH) // timedelta(microseconds=1)) if start else None
         heading = b""
