@@ -1,3 +1,4 @@
+from dsp._parts import Parts
 from dsp.efforts import Effort
 from dsp.mode_s._addresses import RosterView
 from dsp.monopulse.antenna import Antenna
@@ -12,6 +13,7 @@ class ChunkResult:
 
 class ChunkDecoder:
     def __init__(self, layout: Layout, effort: Effort, antenna: Antenna | None) -> None: ...
+    def keep_parts(self) -> Parts: ...
     def decode(
         self, raw: memoryview, first_sample: int, own_first: int, own_end: int, roster: RosterView
     ) -> ChunkResult: ...

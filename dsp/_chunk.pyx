@@ -11,6 +11,7 @@ from dsp._channels cimport Channels
 from dsp._findings cimport Finding, Findings, describe_mode_s
 from dsp._front_end cimport FrontEnd
 from dsp._noise cimport NoiseFloor, Span
+from dsp._parts cimport Parts
 from dsp._shapes cimport Shapes, pulse_width_us
 from dsp.mode_ac._declaration cimport Declaration, declare
 from dsp.mode_ac._fit cimport Bracket
@@ -45,6 +46,7 @@ cdef class ChunkDecoder:
     cdef ModeSSearch mode_s
     cdef ModeACSearch mode_ac
     cdef Findings findings
+    cdef Parts parts
     cdef float burst_energy
     cdef int sweeps
     cdef int longest_chunk
@@ -68,6 +70,11 @@ cdef class ChunkDecoder:
         self.mode_ac = ModeACSearch(self.burst, effort.mode_ac)
         self.burst_energy = effort.burst_energy
         self.sweeps = effort.sweeps
+
+    def keep_parts(self):
+        """From now on, keeps the samples of each chunk and what is subtracted from them."""
+        self.parts = Parts(self.channels, self.mode_s, self.mode_ac)
+        return self.parts
 
     def decode(self, raw, long long first_sample, int own_first, int own_end, RosterView roster):
         """Reports the replies that start from own_first to own_end; the rest is context."""
@@ -105,9 +112,11 @@ cdef class ChunkDecoder:
         ]
         return result
 
-    cdef void search_bursts(self) noexcept nogil:
+    cdef int search_bursts(self) except -1 nogil:
         cdef const Span *span
         cdef int n, sweep, changes
+        if self.parts is not None:
+            self.parts.begin()
         self.noise.find_bursts(self.burst_energy)
         for n in range(self.noise.burst_count):
             span = &self.noise.bursts[n]
@@ -126,8 +135,11 @@ cdef class ChunkDecoder:
                 self.mode_ac.run()
                 if self.burst.change_count == changes:
                     break
+            if self.parts is not None:
+                self.parts.add_burst()
             self.report_mode_s()
             self.report_mode_ac()
+        return 0
 
     cdef Finding *report(self, double leading_edge, float level, float offset_hz) noexcept nogil:
         if not self.own_first <= leading_edge < self.own_end:

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from dsp._chunk import ChunkDecoder, ChunkResult
 from dsp._ledger import Ledger
+from dsp.chunks import Chunk, ChunkWatcher, Decoded
 from dsp.efforts import EFFORTS
 from dsp.errors import DegarbleError
 from dsp.samples import REPLY_FREQUENCY_HZ, plan_layout
@@ -36,13 +37,6 @@ class Totals(NamedTuple):
     sure_mode_ac: int
     """Those with no doubtful bit."""
     addresses: list[str]
-
-
-class _Chunk(NamedTuple):
-    raw: memoryview
-    first_sample: int
-    own_first: int
-    own_end: int
 
 
 def check_settings(effort: str, look_back_s: float, jobs: int) -> None:
@@ -80,13 +74,14 @@ class StreamDecoder:
         self.layout = plan_layout(
             sample_format, rate_hz, frequency_hz, antenna.channels if antenna else 1
         )
+        self.watcher: ChunkWatcher | None = None
         self._antenna = antenna
         self._effort = EFFORTS[effort]
         self._look_back_s = look_back_s
         self._ledger = Ledger(self._effort.mode_s.repair_depth)
         self._idle_workers = deque([ChunkDecoder(self.layout, self._effort, self._antenna)])
         self._jobs = jobs
-        self._ahead: deque[tuple[_Chunk, RosterView, Future[ChunkResult]]] = deque()
+        self._ahead: deque[tuple[Chunk, RosterView, Future[ChunkResult]]] = deque()
         if jobs > 1:
             from concurrent.futures import ThreadPoolExecutor
 
@@ -178,29 +173,30 @@ class StreamDecoder:
         while end - own >= needed:
             first, own_end = max(own - margin, origin), min(own + size, end)
             raw = cut(first, min(own_end + margin, end))
-            self._start(_Chunk(raw, first, own - first, own_end - first))
+            self._start(Chunk(raw, first, own - first, own_end - first))
             own = own_end
         keep = own if to_the_end else max(own - margin, origin)
         self._waiting = [] if to_the_end else [bytes(cut(keep, None))]
         self._waiting_bytes = sum(map(len, self._waiting))
         self._first_waiting_sample, self._next_own_sample = keep, own
 
-    def _start(self, chunk: _Chunk) -> None:
+    def _start(self, chunk: Chunk) -> None:
         if self._jobs == 1:
-            self._enter(self._idle_workers[0].decode(*chunk, self._roster_for(chunk)))
+            roster = self._roster_for(chunk)
+            self._enter(chunk, roster, self._idle_workers[0].decode(*chunk, roster))
             return
         if len(self._ahead) >= 2 * self._jobs:
             self._enter_next()
         self._guess_ahead(chunk, self._ahead[-1][1] if self._ahead else self._roster_for(chunk))
 
-    def _roster_for(self, chunk: _Chunk) -> RosterView:
+    def _roster_for(self, chunk: Chunk) -> RosterView:
         own_sample = chunk.first_sample + chunk.own_first
         return self._ledger.roster(own_sample / self.layout.input_rate_hz)
 
-    def _guess_ahead(self, chunk: _Chunk, roster: RosterView) -> None:
+    def _guess_ahead(self, chunk: Chunk, roster: RosterView) -> None:
         self._ahead.append((chunk, roster, self._threads.submit(self._decode, chunk, roster)))
 
-    def _decode(self, chunk: _Chunk, roster: RosterView) -> ChunkResult:
+    def _decode(self, chunk: Chunk, roster: RosterView) -> ChunkResult:
         try:
             worker = self._idle_workers.pop()
         except IndexError:
@@ -217,9 +213,12 @@ class StreamDecoder:
                 future.cancel()
             for chunk, _, _ in stale:
                 self._guess_ahead(chunk, roster)
-        self._enter(self._ahead.popleft()[2].result())
+        chunk, _, future = self._ahead.popleft()
+        self._enter(chunk, roster, future.result())
 
-    def _enter(self, result: ChunkResult) -> None:
+    def _enter(self, chunk: Chunk, roster: RosterView, result: ChunkResult) -> None:
+        if self.watcher:
+            self.watcher(Decoded(chunk, self.layout, self._effort, self._antenna, roster, result))
         self._ledger.enter(result)
         self.decoded_s = result.end_s
         self._samples += result.samples

@@ -1,5 +1,7 @@
 """The pulses of each kind of reply, as (leading edge, trailing edge) in µs."""
 
+from dsp.records import Reply
+
 MODE_S_WIDTH_US = 0.5
 MODE_AC_WIDTH_US = 0.45
 MODE_AC_SLOT_US = 1.45
@@ -37,3 +39,15 @@ def mode_ac_pulses(
 def code_in_slot_order(code: str) -> int:
     """The 13 bits from C1 to D4, as Mode S identity and Gillham altitude fields hold them."""
     return sum(1 << 12 - n for n, bit in enumerate(SLOT_BITS) if int(code, 8) & bit)
+
+
+def pulses_of(reply: Reply) -> Pulses:
+    if reply.kind == "mode_s":
+        return mode_s_pulses(bytes.fromhex(reply.hex))
+    return mode_ac_pulses(reply.code, spi=reply.spi, x=reply.x)
+
+
+def length_us(reply: Reply) -> float:
+    if reply.kind == "mode_s":
+        return _FIRST_DATA_CHIP / 2 + 4 * len(reply.hex)
+    return (_SPI_SLOT if reply.spi else _F2_SLOT) * MODE_AC_SLOT_US + MODE_AC_WIDTH_US

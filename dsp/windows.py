@@ -5,6 +5,7 @@ import math
 from dsp._batch import ReplyBatch
 from dsp._chunk import ChunkDecoder
 from dsp._ledger import Ledger
+from dsp.chunks import Chunk, ChunkWatcher, Decoded
 from dsp.efforts import EFFORTS
 from dsp.monopulse.antenna import Antenna
 from dsp.samples import REPLY_FREQUENCY_HZ, plan_layout
@@ -15,6 +16,7 @@ class WindowDecoder:
 
     def __init__(self, sample_format: str, rate_hz: float, effort: str) -> None:
         self.layout = plan_layout(sample_format, rate_hz, REPLY_FREQUENCY_HZ)
+        self.watcher: ChunkWatcher | None = None
         self._effort = EFFORTS[effort]
         self._ledger = Ledger(self._effort.mode_s.repair_depth)
         self._decoders: dict[int, tuple[Antenna | None, ChunkDecoder]] = {}
@@ -31,18 +33,16 @@ class WindowDecoder:
 
         Knowing which address was `called` lets its reply be read about a decibel weaker.
         """
+        layout = self.layout._replace(channels=antenna.channels) if antenna else self.layout
         if id(antenna) not in self._decoders:
-            layout = self.layout._replace(channels=antenna.channels if antenna else 1)
             self._decoders[id(antenna)] = antenna, ChunkDecoder(layout, self._effort, antenna)
-        t = own.start / self.layout.input_rate_hz
+        t = own.start / layout.input_rate_hz
         roster = self._ledger.roster(t) if called is None else self._ledger.expect(called, t)
-        self._ledger.enter(
-            self._decoders[id(antenna)][1].decode(
-                memoryview(data),
-                first_sample,
-                own.start - first_sample,
-                own.stop - first_sample,
-                roster,
-            )
+        chunk = Chunk(
+            memoryview(data), first_sample, own.start - first_sample, own.stop - first_sample
         )
+        result = self._decoders[id(antenna)][1].decode(*chunk, roster)
+        if self.watcher:
+            self.watcher(Decoded(chunk, layout, self._effort, antenna, roster, result))
+        self._ledger.enter(result)
         return self._ledger.release(math.inf)

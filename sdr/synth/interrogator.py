@@ -1,9 +1,11 @@
 """The simulated sky as an interrogator, through IQ or at reply level."""
 
-from typing import Literal
+from collections.abc import Iterable
+from typing import Literal, Protocol
 
 import numpy as np
 
+from dsp.chunks import Decoded
 from dsp.errors import DegarbleError
 from dsp.interrogations import Answer, Interrogation, Mount, Ownship, Sweep, answers_of
 from dsp.records import Reply
@@ -22,6 +24,14 @@ Fidelity = Literal["iq", "reply"]
 _LONGEST_REPLY_S = {"mode_ac": 26e-6, "mode_s": 121e-6}
 _EARLIEST_PULSE_S = 12e-6
 _SHORT_FRAME_DIGITS = 14
+
+
+class Watcher(Protocol):
+    """Is shown what the receiver decodes."""
+
+    def see(self, decoded: Decoded) -> None: ...
+
+    def hear(self, replies: Iterable[Reply]) -> None: ...
 
 
 class ReplyListener:
@@ -66,9 +76,19 @@ class ReplyListener:
 class SkyInterrogator:
     """`sky` is the truth, for scoring. Surveillance sees only the interrogator's own methods."""
 
-    def __init__(self, scenario: Scenario, fidelity: Fidelity, effort: str = "normal") -> None:
-        self.sky, self.t = Sky(scenario), _EARLIEST_PULSE_S
-        self._listener = (IqListener if fidelity == "iq" else ReplyListener)(self.sky, effort)
+    def __init__(
+        self,
+        scenario: Scenario,
+        fidelity: Fidelity,
+        effort: str = "normal",
+        watcher: Watcher | None = None,
+    ) -> None:
+        self.sky, self.t, self._watcher = Sky(scenario), _EARLIEST_PULSE_S, watcher
+        self._listener = (
+            IqListener(self.sky, effort, watcher.see if watcher else None)
+            if fidelity == "iq"
+            else ReplyListener(self.sky, effort)
+        )
         self._full_scale_dbm = scenario.noise_dbm - scenario.noise_dbfs
         self._broadcasts: list[int] = []
         if scenario.sensor.aboard:
@@ -126,6 +146,8 @@ class SkyInterrogator:
 
     def _answers(self, window: Window, asked: Interrogation | None) -> list[Answer]:
         replies = self._listener.hear(window)
+        if self._watcher:
+            self._watcher.hear(sorted(replies, key=lambda reply: reply.t))
         has_bearing = self.sky.antenna is not None and not window.by_bottom
         boresight_deg = self.sky.sensor.boresight_deg if has_bearing else None
         return answers_of(replies, asked, boresight_deg, self._full_scale_dbm, window.mtl_dbm)

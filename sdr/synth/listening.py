@@ -9,6 +9,7 @@ import numpy as np
 
 from dsp._batch import ReplyBatch, batch_of
 from dsp.arrays import quantise
+from dsp.chunks import ChunkWatcher
 from dsp.monopulse.antenna import Antenna
 from dsp.plain import Video
 from dsp.records import Reply
@@ -37,12 +38,13 @@ class Window(NamedTuple):
 
 
 class IqListener:
-    def __init__(self, sky: Sky, effort: str) -> None:
+    def __init__(self, sky: Sky, effort: str, watcher: ChunkWatcher | None = None) -> None:
         scenario = sky.scenario
         self._sky = sky
         self._is_plain = effort == PLAIN
         effort = "normal" if self._is_plain else effort
         self._decoder = WindowDecoder(_SAMPLE_FORMAT, scenario.rate_hz, effort)
+        self._decoder.watcher = watcher
         self._antennas = (calibrated(sky.antenna, scenario.receiver), None)
         rng = np.random.default_rng([scenario.seed, 1])
         self._receivers = [

@@ -78,6 +78,7 @@ class Decoding:
         self.source = with_antenna(with_rate_and_format(source, warn), settings.antenna, warn)
         self.facts = self.source.facts
         self.decoder = settings.decoder_for(self.facts)
+        self.lost_samples = 0
         self._warn = warn
         self._head: list[bytes] = []
         self._bytes_read = 0
@@ -89,6 +90,7 @@ class Decoding:
     def batches(self) -> Iterator[ReplyBatch]:
         for data, gap_samples in self.source.blocks:
             if gap_samples:
+                self.lost_samples += gap_samples
                 yield self.decoder.skip(gap_samples)
             if self._bytes_read < PROBE_BYTES:
                 self._head.append(data)

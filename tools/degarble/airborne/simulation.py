@@ -11,7 +11,7 @@ from degarble.airborne.pilot import Pilot
 from degarble.airborne.scoring import Scorer
 from dsp.interrogations import Answer, Interrogation, Mount, Ownship, Sweep
 from sdr.synth.flight import UP, States
-from sdr.synth.interrogator import SkyInterrogator
+from sdr.synth.interrogator import SkyInterrogator, Watcher
 from sdr.synth.scenario import Scenario
 from sdr.synth.statistical import StatisticalMeasurer
 from surveillance.airborne.records import SCAN_S, Intruder, Sensor
@@ -65,9 +65,12 @@ class AirborneRun:
         *,
         cas: Cas | None = None,
         pilot: Pilot | None = None,
+        watcher: Watcher | None = None,
     ) -> None:
         self._scenario, self.sensor, self._cas, self._pilot = scenario, sensor, cas, pilot
-        self._sky = SkyInterrogator(scenario, "iq" if fidelity == "iq" else "reply", effort)
+        self._sky = SkyInterrogator(
+            scenario, "iq" if fidelity == "iq" else "reply", effort, watcher
+        )
         sky, self._measurer, self._t = self._sky.sky, None, 0.0
         self._tap, self.scorer, self.own_index = (
             _Tap(self._sky, modes),

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from degarble import __version__
+from degarble.cli import options
 from degarble.cli.messages import CHECK_FAILED, ProgressBar, warn
 from degarble.output.writer import cannot_write
 from dsp.errors import DegarbleError
@@ -52,8 +53,7 @@ def run(chosen: argparse.Namespace) -> int:
     if chosen.dry_run and (chosen.html or chosen.json):
         raise DegarbleError("a dry run has no results; leave out --json and --html")
     for path in pair_for(chosen.waveforms) if chosen.waveforms else filter(None, [chosen.html]):
-        if not path.parent.is_dir() or path.is_dir():
-            raise DegarbleError(f"cannot write {path}; name a file in a folder that exists")
+        options.check_folder_of(path)
         if not chosen.force:
             refuse_to_overwrite(path)
     return _dry_run(profile, chosen.waveforms) if chosen.dry_run else _test(profile, chosen)

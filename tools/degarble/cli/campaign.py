@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING
 from degarble.cli import options
 from degarble.cli.messages import INTERRUPTED, ProgressBar, print_rows, warn
 from degarble.output.writer import cannot_write
+from dsp.decoder import MOST_JOBS
 from dsp.errors import DegarbleError
 
 if TYPE_CHECKING:
@@ -60,8 +61,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="NAME=A,B,C",
         help="run once with each value",
     )
-    parser.add_argument("--seed", type=int, default=1, metavar="N", help="default: 1")
-    parser.add_argument("--jobs", type=int, metavar="N", help="cores to use (default: all)")
+    options.add_seed(parser, 1)
+    parser.add_argument(
+        "--jobs", type=options.whole(1, MOST_JOBS), metavar="N", help="cores to use (default: all)"
+    )
     options.add_scheduler(parser)
     options.add_plots(parser)
 
@@ -91,8 +94,6 @@ def run(chosen: argparse.Namespace) -> int:
     }
     if not 0 < chosen.encounters * len(runs) <= _MOST_ENCOUNTERS:
         raise DegarbleError(f"--encounters must come to between 1 and {_MOST_ENCOUNTERS:,} in all")
-    if chosen.seed < 0 or (chosen.jobs is not None and chosen.jobs < 1):
-        raise DegarbleError("--seed must be 0 or more, and --jobs 1 or more")
     options.prepare_plots(chosen.plots)
     batches = {
         value: [

@@ -1,49 +1,51 @@
-"""Synthesise a quiet sky, decode it and check the result. Needs no hardware."""
+"""Show overlapping replies pulled apart, tracks and an advisory, with no hardware."""
 
 import argparse
 import sys
-import time
 from contextlib import closing
 
-from degarble._decoding import Decoding, Settings
-from degarble.cli import options, synth
-from degarble.cli.messages import print_summary, warn
-from degarble.output.writer import ReplyWriter
+from degarble.cli import options, scope
+from degarble.cli.messages import ProgressBar, warn
+from degarble.output.writer import Destination
 
-_SCENARIO = "quiet-sky"
+_OUTPUTS = ("jsonl", "text")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    synth.add_scenario_overrides(parser)
+    options.add_seed(parser, "the scene's")
     options.add_effort(parser)
-    options.add_output(parser)
+    options.add_output(parser, formats=_OUTPUTS)
+    scope.add_arguments(parser)
 
 
 def run(chosen: argparse.Namespace) -> int:
-    from degarble._scoring import score
-    from sdr.synth.synthesis import scenario_source
-    from sdr.synth.truth import Truth, UplinkTruth
+    import msgspec
 
-    scenario = synth.chosen_scenario(_SCENARIO, chosen)
-    with closing(ReplyWriter(chosen.output, chosen.path)) as writer:
-        started = time.perf_counter()
-        made: list[Truth | UplinkTruth] = []
-        source = scenario_source(
-            scenario, _SCENARIO, "cu8", on_stretch=lambda stretch: made.extend(stretch.truth)
-        )
-        decoding = Decoding(source, Settings(chosen.effort), warn)
-        writer.begin(None)
-        replies = []
-        for batch in decoding.batches():
-            writer.write(batch)
-            replies += list(batch)
-    print_summary(decoding, time.perf_counter() - started)
-    print("Against what was sent:", file=sys.stderr)
-    scores = score((each for each in made if isinstance(each, Truth)), replies)
-    for label, kind in (("Mode S", "mode_s"), ("Mode A/C", "mode_ac")):
-        tally = scores[kind]
+    from degarble._demonstration import Demonstration
+    from degarble.output.story import story_of
+    from degarble.output.tables import as_text
+    from sdr.synth.scenario import SCENARIOS
+
+    scenario = SCENARIOS.load("demo")
+    if chosen.seed is not None:
+        scenario = msgspec.structs.replace(scenario, seed=chosen.seed)
+    options.protect_recordings(chosen.path, [])
+    with (
+        closing(Destination(chosen.output, chosen.path, _OUTPUTS)) as destination,
+        scope.opened(chosen, "demo") as session,
+    ):
         print(
-            f"  {label:12} {tally.right:,} of {tally.sent:,} right, {tally.wrong} wrong",
+            f"{scenario.description}.\nSynthesising and decoding {scenario.seconds:g} s of it.\n",
             file=sys.stderr,
         )
+        shown = Demonstration(scenario, chosen.effort, warn)
+        with ProgressBar("demo", shown.decoding.source.share_read) as bar:
+            shown.run(session, bar.update)
+        if destination.output_format == "text":
+            destination.send(as_text(story_of(shown), destination.on_terminal).encode())
+        else:
+            destination.send(shown.json_lines())
+            print(as_text(story_of(shown), sys.stderr.isatty()), end="", file=sys.stderr)
+        if not session:
+            print("To watch it in a browser: degarble demo --scope", file=sys.stderr)
     return 0

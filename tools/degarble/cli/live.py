@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from degarble._decoding import Settings
-from degarble.cli import devices, options
+from degarble.cli import devices, options, scope
 from degarble.cli.messages import print_rows, total_rows, warn
 from degarble.cli.signals import stop_on_signal
 from degarble.feeds import USUAL_PORTS
@@ -36,7 +36,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     feeds = parser.add_argument_group("feeds")
     for feed, port in USUAL_PORTS.items():
         feeds.add_argument(
-            f"--{feed}-port", type=_port, metavar="N", help=f"default: {port}; 0 picks one"
+            f"--{feed}-port", type=options.port, metavar="N", help=f"default: {port}; 0 picks one"
         )
     feeds.add_argument("--no-feeds", action="store_true", help="open only the ports that are named")
     feeds.add_argument(
@@ -46,18 +46,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--mode-ac", action="store_true", help="send Mode A/C to clients that have not asked"
     )
     feeds.add_argument("--json-dir", type=Path, metavar="FOLDER", help="write tar1090's files here")
-
-
-def _port(text: str) -> int:
-    if not text.isdecimal() or int(text) > 65535:
-        raise argparse.ArgumentTypeError(f"{text!r} is not a port from 0 to 65535")
-    return int(text)
+    scope.add_arguments(parser, paced=None)
 
 
 def run(chosen: argparse.Namespace) -> int:
     from degarble.feeds.tar1090 import Tar1090Files
     from degarble.live.receivers import INPUT_FEEDS, FeedReceiver, RadioReceiver
     from degarble.live.tracking import Tracking
+    from degarble.scope.passive import PassiveView
     from surveillance.passive.cpr import Position
     from surveillance.passive.picture import Picture
 
@@ -65,8 +61,10 @@ def run(chosen: argparse.Namespace) -> int:
     settings.check()
     profile = devices.chosen_profile(chosen)
     options.protect_recordings(chosen.path, [profile.radio.device, chosen.hw, chosen.antenna])
-    site = chosen.site or (profile.site and (profile.site.latitude_deg, profile.site.longitude_deg))
-    picture = Picture(Position(*site) if site else None)
+    site = Position(*chosen.site) if chosen.site else None
+    if profile.site and not site:
+        site = Position(profile.site.latitude_deg, profile.site.longitude_deg)
+    picture = Picture(site)
     shows_table = sys.stdout.isatty() and (chosen.path or not chosen.output)
     writes_replies = chosen.path or not shows_table
     with ExitStack() as stack:
@@ -80,9 +78,14 @@ def run(chosen: argparse.Namespace) -> int:
             server = stack.enter_context(closing(_serve(chosen)))
             capture = stack.enter_context(devices.capturing(profile.radio, chosen))
             receiver = RadioReceiver(capture, settings, profile.antenna, warn)
+        if session := stack.enter_context(scope.opened(chosen, receiver.name)):
+            session.view = PassiveView(picture, site)
+            if isinstance(receiver, RadioReceiver):
+                receiver.decoder.watcher = session.see
+                session.lost_samples = lambda: sum(list(capture.lost_samples.values()))
         stack.enter_context(stop_on_signal(receiver.stopping.set))
         show = stack.enter_context(_table_view(receiver, server)) if shows_table else lambda _: None
-        tracking = stack.enter_context(Tracking(picture, server, files, show, warn))
+        tracking = stack.enter_context(Tracking(picture, server, files, show, session, warn))
         _relay(receiver, server, writer if writes_replies else None, tracking.put)
 
     rows = _receiver_rows(receiver)

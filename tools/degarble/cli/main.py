@@ -17,8 +17,8 @@ from degarble.cli.messages import BAD_INPUT, INTERRUPTED, report_error
 from dsp.errors import DegarbleError
 
 _COMMANDS = (
-    *("demo", "decode", "live", "record", "track", "synth", "simulate", "calibrate", "bench"),
-    *("campaign", "validate", "doctor"),
+    *("demo", "decode", "inspect", "track", "live", "record", "synth", "simulate", "calibrate"),
+    *("bench", "campaign", "validate", "doctor"),
 )
 
 

@@ -2,9 +2,9 @@
 
 import argparse
 import re
+from collections.abc import Callable
 from contextlib import suppress
 from datetime import UTC, datetime
-from importlib.util import find_spec
 from pathlib import Path
 
 from degarble.campaign import CAMPAIGN_START
@@ -43,10 +43,30 @@ def utc_time(text: str) -> datetime:
     return time.replace(tzinfo=time.tzinfo or UTC)
 
 
-def seconds(text: str) -> float:
-    if not re.fullmatch(r"\d*\.?\d+(e-?\d+)?", text) or not float(text):
-        raise argparse.ArgumentTypeError(f"{text!r} is not a number of seconds above 0")
-    return float(text)
+def number(noun: str, most: float, *, may_be_zero: bool = False) -> Callable[[str], float]:
+    def parsed(text: str) -> float:
+        value = float(text) if re.fullmatch(r"\d*\.?\d+(e[-+]?\d+)?", text.strip()) else -1
+        if not (0 < value <= most or (may_be_zero and value == 0)):
+            least = "from 0" if may_be_zero else "above 0 and up"
+            raise argparse.ArgumentTypeError(f"{text!r} is not {noun} {least} to {most:,.0f}")
+        return value
+
+    return parsed
+
+
+def whole(least: int, most: int = 10**18) -> Callable[[str], int]:
+    def parsed(text: str) -> int:
+        if not re.fullmatch(r"\d{1,20}", text.strip()) or not least <= int(text) <= most:
+            span = f"from {least} to {most:,}"
+            raise argparse.ArgumentTypeError(f"{text!r} is not a whole number {span}")
+        return int(text)
+
+    return parsed
+
+
+seconds = number("a number of seconds", 1e6)
+instant = number("a number of seconds", 1e9, may_be_zero=True)
+port = whole(0, 65535)
 
 
 def _place(text: str) -> tuple[float, float]:
@@ -136,6 +156,17 @@ def add_output(
     )
 
 
+def add_seed(parser: argparse.ArgumentParser, default: int | str) -> None:
+    """A `default` in words says where the seed comes from instead."""
+    parser.add_argument(
+        "--seed",
+        type=whole(0),
+        default=default if isinstance(default, int) else None,
+        metavar="N",
+        help=f"the same seed gives the same result (default: {default})",
+    )
+
+
 def add_scheduler(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--scheduler", metavar="ADDRESS", help="work on this Dask cluster; the results are the same"
@@ -149,12 +180,16 @@ def add_plots(parser: argparse.ArgumentParser) -> None:
 def prepare_plots(folder: Path | None) -> None:
     if folder is None:
         return
-    if not find_spec("matplotlib"):
-        raise DegarbleError("--plots needs matplotlib; run: pip install matplotlib")
     try:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise cannot_write(str(folder), error) from error
+
+
+def check_folder_of(path: Path) -> None:
+    """Before long work whose result goes there."""
+    if not path.parent.is_dir() or path.is_dir():
+        raise DegarbleError(f"cannot write {path}; name a file in a folder that exists")
 
 
 def distinct_recordings(names: list[str]) -> list[str]:

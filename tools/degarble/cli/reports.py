@@ -9,12 +9,14 @@ from contextlib import ExitStack, closing
 from datetime import datetime
 from typing import TYPE_CHECKING
 
+from degarble.cli import scope
 from degarble.cli.messages import ProgressBar
 from degarble.output.writer import Destination
 from dsp.errors import DegarbleError
 
 if TYPE_CHECKING:
     from degarble.ground.events import Event
+    from degarble.scope.session import Session
     from surveillance.ground.site import Site
 
 OUTPUTS = ("jsonl", "csv", "ast", "pcap", "text")
@@ -27,12 +29,6 @@ def _host_and_port(text: str) -> tuple[str, int]:
     return found[1] or "127.0.0.1", int(found[2])
 
 
-def _speed(text: str) -> float:
-    if not re.fullmatch(r"\d*\.?\d+", text) or not float(text):
-        raise argparse.ArgumentTypeError(f"{text!r} is not a number above 0")
-    return float(text)
-
-
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("for a ground radar")
     group.add_argument(
@@ -41,9 +37,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     group.add_argument(
         "--udp", type=_host_and_port, metavar="HOST:PORT", help="also send ASTERIX here"
     )
-    group.add_argument(
-        "--speed", type=_speed, default=1, metavar="N", help="send it at N times real time"
-    )
+    scope.add_arguments(parser, "the scope and --udp")
 
 
 def chosen_site(chosen: argparse.Namespace) -> Site | None:
@@ -57,13 +51,17 @@ def chosen_site(chosen: argparse.Namespace) -> Site | None:
 
 
 def write(
-    events: Iterable[Event], chosen: argparse.Namespace, start: datetime | None, bar: ProgressBar
+    events: Iterable[Event],
+    chosen: argparse.Namespace,
+    start: datetime | None,
+    bar: ProgressBar,
+    session: Session | None,
 ) -> dict[str, str]:
     """Returns rows for the summary."""
     from degarble.output.reports import Datagrams, ReportWriter
 
     def watched() -> Iterator[Event]:
-        for event in events:
+        for event in session.plotted(events) if session else events:
             bar.update()
             yield event
 
@@ -72,7 +70,7 @@ def write(
     with ExitStack() as stack:
         destination = stack.enter_context(closing(Destination(chosen.output, chosen.path, OUTPUTS)))
         udp = (
-            stack.enter_context(closing(Datagrams(chosen.udp, chosen.speed)))
+            stack.enter_context(closing(Datagrams(chosen.udp, chosen.speed or 1)))
             if chosen.udp
             else None
         )

@@ -7,13 +7,14 @@ import time
 from contextlib import closing
 from typing import TYPE_CHECKING
 
-from degarble.cli import options, reports
+from degarble.cli import options, reports, scope
 from degarble.cli.messages import ProgressBar, print_rows
 from degarble.cli.synth import add_scenario_overrides, chosen_scenario
 from degarble.output.writer import Destination
 from dsp.errors import DegarbleError
 
 if TYPE_CHECKING:
+    from degarble.scope.session import Session
     from sdr.synth.scenario import Scenario
 
 _LEVELS = {"iq": "through IQ", "reply": "at reply level", "statistical": "by its statistical model"}
@@ -58,49 +59,66 @@ def run(chosen: argparse.Namespace) -> int:
     options.protect_recordings(chosen.path, [chosen.scenario, chosen.site_file])
     sensor = chosen.sensor or ("tcas2" if scenario.sensor.aboard else "ground")
     check_level(sensor, chosen.fidelity)
-    began_s = time.monotonic()
-    rows = _ground(scenario, chosen) if sensor == "ground" else _airborne(scenario, sensor, chosen)
-    rows["speed"] = f"{seconds / (time.monotonic() - began_s):.1f} times real time"
-    level = _LEVELS[chosen.fidelity]
-    print_rows(f"{chosen.scenario}: {sensor} for {seconds:g} s {level}, seed {scenario.seed}", rows)
+    with scope.opened(chosen, chosen.scenario) as session:
+        began_s = time.monotonic()
+        if sensor == "ground":
+            rows = _ground(scenario, chosen, session)
+        else:
+            rows = _airborne(scenario, sensor, chosen, session)
+        rows["speed"] = f"{seconds / (time.monotonic() - began_s):.1f} times real time"
+        how = f"{sensor} for {seconds:g} s {_LEVELS[chosen.fidelity]}, seed {scenario.seed}"
+        print_rows(f"{chosen.scenario}: {how}", rows)
     return 0
 
 
-def _ground(scenario: Scenario, chosen: argparse.Namespace) -> dict[str, str]:
+def _ground(
+    scenario: Scenario, chosen: argparse.Namespace, session: Session | None
+) -> dict[str, str]:
     from degarble.ground.simulation import GroundRun
 
     if chosen.pilot:
         raise DegarbleError("a ground radar has no pilot; leave --pilot out, or try head-on")
     if chosen.effort == "plain":
         raise DegarbleError("the plain reply processor has no monopulse; use another --effort")
-    simulation = GroundRun(scenario, chosen.fidelity, reports.chosen_site(chosen), chosen.effort)
+    site = reports.chosen_site(chosen)
+    simulation = GroundRun(scenario, chosen.fidelity, site, chosen.effort, session)
     bar = ProgressBar(chosen.scenario, lambda: simulation.share_done)
-    return reports.write(simulation.events(), chosen, None, bar) | simulation.scorer.score.rows()
+    rows = reports.write(simulation.events(), chosen, None, bar, session)
+    return rows | simulation.scorer.score.rows()
 
 
-def _airborne(scenario: Scenario, sensor: str, chosen: argparse.Namespace) -> dict[str, str]:
+def _airborne(
+    scenario: Scenario, sensor: str, chosen: argparse.Namespace, session: Session | None
+) -> dict[str, str]:
     from degarble.airborne.equipment import equipped
     from degarble.airborne.misses import NearestMiss
     from degarble.airborne.pilot import Pilot, Response
     from degarble.airborne.simulation import AirborneRun
     from degarble.output.intruders import OUTPUTS, IntruderWriter
+    from degarble.scope.cockpit import CockpitView
     from surveillance.cas.logic import Cas
 
     is_asterix = chosen.path and chosen.path.suffix.lower() in (".ast", ".pcap")
     if (
         chosen.site_file
         or chosen.udp
-        or chosen.speed != 1
         or (chosen.output or is_asterix) not in (None, False, *OUTPUTS)
     ):
         raise DegarbleError(
-            f"site files, ASTERIX and --speed are for a ground radar, not {sensor}; leave them out"
+            f"site files and ASTERIX are for a ground radar, not {sensor}; leave them out"
         )
     pilot = Pilot(Response()) if chosen.pilot else None
     simulation = AirborneRun(
-        *equipped(scenario, sensor), chosen.fidelity, chosen.effort, cas=Cas(), pilot=pilot
+        *equipped(scenario, sensor),
+        chosen.fidelity,
+        chosen.effort,
+        cas=Cas(),
+        pilot=pilot,
+        watcher=session,
     )
-    nearest = NearestMiss(simulation.own_index)
+    nearest, cockpit = NearestMiss(simulation.own_index), CockpitView()
+    if session:
+        session.view = cockpit
     with (
         closing(Destination(chosen.output, chosen.path, OUTPUTS)) as destination,
         ProgressBar(chosen.scenario, lambda: simulation.share_done) as bar,
@@ -110,6 +128,9 @@ def _airborne(scenario: Scenario, sensor: str, chosen: argparse.Namespace) -> di
             writer.write(scan.own, scan.intruders, scan.advisories)
             nearest.add(scan.t, scan.places_m)
             bar.update()
+            if session:
+                cockpit.hear(scan.own, scan.intruders, scan.advisories)
+                session.advance(scan.t + cockpit.step_s)
     rows = simulation.scorer.score.rows() | writer.rows()
     if miss := nearest.miss:
         rows["nearest"] = (

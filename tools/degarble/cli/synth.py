@@ -45,9 +45,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def add_scenario_overrides(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--rate", type=options.hertz, help="sample rate, such as 2.4M")
     parser.add_argument("--seconds", type=options.seconds, metavar="N", help="length")
-    parser.add_argument(
-        "--seed", type=int, metavar="N", help="the same seed gives the same samples"
-    )
+    options.add_seed(parser, "the scenario's")
 
 
 def chosen_scenario(name: str, chosen: argparse.Namespace) -> Scenario:
@@ -55,8 +53,6 @@ def chosen_scenario(name: str, chosen: argparse.Namespace) -> Scenario:
 
     from sdr.synth.scenario import SCENARIOS
 
-    if chosen.seed is not None and chosen.seed < 0:
-        raise DegarbleError(f"--seed cannot be {chosen.seed}; give 0 or more")
     given = {"rate_hz": chosen.rate, "seconds": chosen.seconds, "seed": chosen.seed}
     overrides = {key: value for key, value in given.items() if value is not None}
     scenario = msgspec.structs.replace(SCENARIOS.load(name), **overrides)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import argparse
 import re
 import sys
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import closing
 from datetime import UTC, datetime
 from itertools import chain
@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING
 
 from degarble._decoding import Decoding, Settings
 from degarble._probing import is_text
-from degarble.cli import options, reports
+from degarble.cli import options, reports, scope
 from degarble.cli.messages import ProgressBar, print_rows, warn
 from degarble.output.writer import Destination
 from dsp.decoder import DEFAULT_LOOK_BACK_S
@@ -22,6 +22,8 @@ from sdr.recordings.opening import open_bytes, open_recording, peek_at
 
 if TYPE_CHECKING:
     from degarble.feeds.logs import LogReader
+    from degarble.scope.cockpit import CockpitView
+    from degarble.scope.session import Session
     from dsp.interrogations import Sweep
     from dsp.records import Reply
     from sdr.recordings.stream import ByteStream
@@ -61,37 +63,49 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(chosen: argparse.Namespace) -> int:
+    settings = Settings(chosen.effort, chosen.look_back, antenna=chosen.antenna)
+    settings.check()
+    options.protect_recordings(chosen.path, [chosen.file, chosen.antenna, chosen.site_file])
+    head = peek_at(chosen.file)
+    with scope.opened(chosen, chosen.file) as session:
+        _track(head, settings, chosen, session)
+    return 0
+
+
+def _track(
+    head: bytes, settings: Settings, chosen: argparse.Namespace, session: Session | None
+) -> None:
     from degarble.asterix.files import is_asterix
     from degarble.feeds.logs import LogReader, log_format_of
     from sdr.recordings.annotations import sweeps_of
     from sdr.recordings.replay import turn_deg_per_s
 
-    settings = Settings(chosen.effort, chosen.look_back, antenna=chosen.antenna)
-    settings.check()
-    options.protect_recordings(chosen.path, [chosen.file, chosen.antenna, chosen.site_file])
-    head = peek_at(chosen.file)
     if not chosen.format and is_asterix(chosen.file, head):
         if chosen.own:
             raise DegarbleError("--own needs ADS-B replies, and plots have none; leave it out")
-        return _track_plots(chosen)
-    if log_format := log_format_of(head):
+        _track_plots(chosen, session)
+    elif log_format := log_format_of(head):
         with open_bytes(chosen.file, warn) as stream:
             reader = LogReader(log_format, stream.name)
             batches = _logged(stream, reader)
             first = next(batches)
-            return _listen(chain([first], batches), chosen, chosen.start or reader.start, None)
-    if is_text(head):
+            _listen(chain([first], batches), None, chosen.start or reader.start, chosen, session)
+    elif is_text(head):
         raise DegarbleError(
             f"{chosen.file} is text with no replies; give IQ, or a Beast, AVR or JSON Lines log"
         )
-    with open_recording(chosen.file, options.facts_given(chosen), warn) as source:
-        sweeps, decoding = sweeps_of(source), Decoding(source, settings, warn)
-        if not chosen.own and (deg_per_s := turn_deg_per_s(sweeps)):
-            return _track_sweeps(decoding, sweeps, deg_per_s, chosen)
-        return _listen(decoding.batches(), chosen, decoding.facts.start, source.share_read)
+    else:
+        with open_recording(chosen.file, options.facts_given(chosen), warn) as source:
+            sweeps, decoding = sweeps_of(source), Decoding(source, settings, warn)
+            if session:
+                session.watch(decoding)
+            if not chosen.own and (deg_per_s := turn_deg_per_s(sweeps)):
+                _track_sweeps(decoding, sweeps, deg_per_s, chosen, session)
+            else:
+                _listen(decoding.batches(), decoding, decoding.facts.start, chosen, session)
 
 
-def _track_plots(chosen: argparse.Namespace) -> int:
+def _track_plots(chosen: argparse.Namespace, session: Session | None) -> None:
     from degarble.asterix.blocks import PLOTS
     from degarble.asterix.files import records_in
     from degarble.ground.plots import tracked_plots
@@ -113,39 +127,46 @@ def _track_plots(chosen: argparse.Namespace) -> int:
         midnight = chosen.start and chosen.start.astimezone(UTC).replace(
             hour=0, minute=0, second=0, microsecond=0
         )
-        rows = reports.write(events, chosen, midnight, ProgressBar(stream.name, None))
+        rows = reports.write(events, chosen, midnight, ProgressBar(stream.name, None), session)
     print_rows(f"{stream.name}: ASTERIX plots", rows)
-    return 0
 
 
 def _track_sweeps(
-    decoding: Decoding, sweeps: list[Sweep], deg_per_s: float, chosen: argparse.Namespace
-) -> int:
+    decoding: Decoding,
+    sweeps: list[Sweep],
+    deg_per_s: float,
+    chosen: argparse.Namespace,
+    session: Session | None,
+) -> None:
     from degarble.ground.recording import tracked_recording
     from surveillance.ground.site import Site
 
-    source = decoding.source
-    if decoding.facts.antenna is None:
+    source, has_monopulse = decoding.source, decoding.facts.antenna is not None
+    if not has_monopulse:
         warn(f"{source.name} is read without monopulse, so azimuths are rough and fruit gets in")
-    events = tracked_recording(decoding, sweeps, deg_per_s, reports.chosen_site(chosen) or Site())
+    batches = session.overheard(decoding.batches()) if session else decoding.batches()
+    site = reports.chosen_site(chosen) or Site()
+    events = tracked_recording(batches, sweeps, deg_per_s, site, has_monopulse=has_monopulse)
     bar = ProgressBar(source.name, source.share_read)
-    rows = reports.write(events, chosen, decoding.facts.start, bar)
+    rows = reports.write(events, chosen, decoding.facts.start, bar, session)
     scans = (sweeps[-1].interrogation.t - sweeps[0].interrogation.t) * deg_per_s / 360
     if scans < 3:
         warn(f"a track takes three scans to confirm, and {source.name} has {scans:.1f}")
     print_rows(f"{source.name}: {scans:.1f} scans of {360 / deg_per_s:.3g} s", rows)
-    return 0
 
 
 def _listen(
     batches: Iterable[Iterable[Reply]],
-    chosen: argparse.Namespace,
+    decoding: Decoding | None,
     start: datetime | None,
-    share_read: Callable[[], float] | None,
-) -> int:
+    chosen: argparse.Namespace,
+    session: Session | None,
+) -> None:
     """The passive picture, for replies to interrogations that are not known."""
     from degarble.output.intruders import OUTPUTS
     from degarble.output.tracks import TrackWriter
+    from degarble.scope.cockpit import CockpitView
+    from degarble.scope.passive import PassiveView
     from surveillance.passive.cpr import Position
     from surveillance.passive.picture import Picture
 
@@ -161,12 +182,18 @@ def _listen(
             f"{flag} is for plots, or a recording with a rotating radar's interrogations, and "
             f"{chosen.file} is neither; leave it out"
         )
-    picture = Picture(Position(*chosen.site) if chosen.site else None)
+    site = Position(*chosen.site) if chosen.site else None
+    picture, cockpit = Picture(site), CockpitView() if session and chosen.own else None
+    bar = ProgressBar(chosen.file, decoding.source.share_read if decoding else None)
+    if session:
+        session.view = PassiveView(picture, site, cockpit)
+        batches = session.played(batches, decoding)
     if chosen.own:
-        return _replay(batches, picture, chosen, ProgressBar(chosen.file, share_read))
+        _replay(batches, picture, cockpit, chosen, bar)
+        return
     with closing(Destination(chosen.output, chosen.path, _PICTURE_OUTPUTS)) as destination:
         writer = TrackWriter(destination, picture, start or datetime.now(UTC))
-        with ProgressBar(chosen.file, share_read) as bar:
+        with bar:
             for batch in batches:
                 writer.hear(batch)
                 bar.update()
@@ -181,15 +208,15 @@ def _listen(
                 "radars": str(len(picture.radars())),
             },
         )
-    return 0
 
 
 def _replay(
     batches: Iterable[Iterable[Reply]],
     picture: Picture,
+    cockpit: CockpitView | None,
     chosen: argparse.Namespace,
     bar: ProgressBar,
-) -> int:
+) -> None:
     from degarble.airborne.replay import replayed
     from degarble.output.intruders import OUTPUTS, IntruderWriter
 
@@ -200,9 +227,10 @@ def _replay(
         writer = IntruderWriter(destination)
         for scan in replayed(batches, picture, chosen.own):
             writer.write(*scan)
+            if cockpit:
+                cockpit.hear(*scan)
             bar.update()
     print_rows(f"{chosen.file}: from {chosen.own}, up to {picture.t:.1f} s", writer.rows())
-    return 0
 
 
 def _logged(stream: ByteStream, reader: LogReader) -> Iterator[list[Reply]]:

@@ -12,7 +12,6 @@ from typing import TYPE_CHECKING
 from degarble.cli import options
 from degarble.cli.messages import CHECK_FAILED, ProgressBar
 from degarble.output.writer import cannot_write
-from dsp.errors import DegarbleError
 
 if TYPE_CHECKING:
     from degarble.checks import Check
@@ -48,7 +47,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--full", action="store_true", help="take minutes, and not under one, for tighter figures"
     )
-    parser.add_argument("--seed", type=int, default=1, metavar="N", help="default: 1")
+    options.add_seed(parser, 1)
     options.add_plots(parser)
 
 
@@ -57,8 +56,6 @@ def run(chosen: argparse.Namespace) -> int:
     from degarble.validation.rows import Extent
     from degarble.workers import in_order, results_of
 
-    if chosen.seed < 0:
-        raise DegarbleError(f"--seed cannot be {chosen.seed}; give 0 or more")
     options.prepare_plots(chosen.plots)
     parts, extent = _REPORTS[chosen.report], Extent(chosen.full, chosen.seed, chosen.plots)
     checks: list[Check] = []

@@ -8,7 +8,7 @@ from degarble.ground.events import Event, Marker
 from degarble.ground.scoring import Scorer
 from dsp.errors import DegarbleError
 from sdr.synth import schedules
-from sdr.synth.interrogator import Fidelity, SkyInterrogator
+from sdr.synth.interrogator import Fidelity, SkyInterrogator, Watcher
 from sdr.synth.passes import Beam
 from sdr.synth.scenario import Scenario
 from surveillance.ground.parameters import Parameters
@@ -39,6 +39,7 @@ class GroundRun:
         fidelity: Fidelity,
         site: Site | None = None,
         effort: str = "normal",
+        watcher: Watcher | None = None,
     ) -> None:
         if scenario.sensor.antenna != "rotating":
             raise DegarbleError(
@@ -49,7 +50,7 @@ class GroundRun:
             raise DegarbleError('the ground sensor needs Mode A; set sensor.modes = "AC"')
         self._scenario, self._site = scenario, site or surveyed(scenario)
         self._parameters = Parameters(scenario.sensor.rotation_s, self._site)
-        self._interrogator = SkyInterrogator(scenario, fidelity, effort)
+        self._interrogator = SkyInterrogator(scenario, fidelity, effort, watcher)
         self.scorer = Scorer(self._interrogator.sky.aircraft, self._parameters, scenario.seconds)
 
     @property

@@ -9,6 +9,7 @@ from datetime import datetime
 from degarble.feeds.sbs import sbs_lines
 from degarble.feeds.server import FeedServer
 from degarble.feeds.tar1090 import REFRESH_S, Tar1090Files
+from degarble.scope.session import Session
 from dsp._batch import ReplyBatch
 from sdr.source import Warn
 from surveillance.passive.picture import Picture
@@ -25,11 +26,13 @@ class Tracking:
         server: FeedServer,
         files: Tar1090Files | None,
         show: Callable[[Picture], None],
+        session: Session | None,
         warn: Warn,
     ) -> None:
         self.picture = picture
         self.skipped_replies = 0
         self._server, self._files, self._show, self._warn = server, files, show, warn
+        self._session = session
         self._queue: queue.Queue[tuple[ReplyBatch, float, datetime] | None] = queue.Queue(
             _MOST_BATCHES
         )
@@ -67,6 +70,9 @@ class Tracking:
                 batch, t, start = work
                 self._hear(batch, start)
                 self.picture.advance(t)
+                if self._session:
+                    self._session.hear(batch)
+                    self._session.advance(t)
                 if time.monotonic() >= due:
                     due = time.monotonic() + REFRESH_S
                     self._refresh(start)

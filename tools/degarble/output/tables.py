@@ -1,6 +1,8 @@
 """The picture as tables, for a terminal."""
 
-from rich.console import Group
+from io import StringIO
+
+from rich.console import Console, Group
 from rich.table import Table
 from rich.text import Text
 
@@ -24,6 +26,12 @@ def picture_view(
     if radars:
         parts += [Text(), _radar_table(radars)]
     return Group(*parts)
+
+
+def as_text(view: Group, on_terminal: bool) -> str:
+    text = StringIO()
+    Console(file=text, force_terminal=on_terminal, width=None if on_terminal else 100).print(view)
+    return text.getvalue()
 
 
 def _table(left: list[str], right: list[str]) -> Table:

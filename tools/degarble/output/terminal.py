@@ -33,11 +33,10 @@ def line(reply: Reply, start: datetime | None, *, colour: bool) -> str:
         time = f"{reply.t:11.6f}"
     if isinstance(reply, ModeSReply):
         kind, address = f"DF{reply.df:<2} {_FORMAT_NAMES[reply.df]}", reply.address
-        payload, notes = reply.hex, _mode_s_notes(reply)
+        payload = reply.hex
     else:
-        kind, address, payload, notes = "Mode A/C", "", reply.code, _mode_ac_notes(reply)
-    if reply.azimuth_deg is not None:
-        notes.insert(0, "no azimuth" if reply.boresight else f"{reply.azimuth_deg:+.2f}°")
+        kind, address, payload = "Mode A/C", "", reply.code
+    notes = notes_on(reply)
     padding = " " * (_PAYLOAD_COLUMNS - len(payload))
     if colour:
         digits = zip(payload, reply.low_confidence, strict=True)
@@ -49,6 +48,19 @@ def line(reply: Reply, start: datetime | None, *, colour: bool) -> str:
         measures = f"{reply.snr_db:6.1f} {round(reply.offset_hz / 1e3):+5d}"
     text = f"{time}  {kind:13}  {address:7}  {payload}{padding}  {measures}  {', '.join(notes)}"
     return text.rstrip() + "\n"
+
+
+def name_of(reply: Reply) -> str:
+    if isinstance(reply, ModeSReply):
+        return f"DF{reply.df} {_FORMAT_NAMES[reply.df]} from {reply.address}"
+    return f"Mode A/C {reply.code}"
+
+
+def notes_on(reply: Reply) -> list[str]:
+    notes = _mode_s_notes(reply) if isinstance(reply, ModeSReply) else _mode_ac_notes(reply)
+    if reply.azimuth_deg is not None:
+        notes.insert(0, "no azimuth" if reply.boresight else f"{reply.azimuth_deg:+.2f}°")
+    return notes
 
 
 def _mode_s_notes(reply: ModeSReply) -> list[str]:

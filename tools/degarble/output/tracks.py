@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable
 from datetime import datetime
-from io import StringIO
 
 import msgspec
 
@@ -73,13 +72,7 @@ class TrackWriter:
         )
 
     def _tables(self) -> str:
-        from rich.console import Console
+        from degarble.output.tables import as_text, picture_view
 
-        from degarble.output.tables import picture_view
-
-        text, on_terminal = StringIO(), self._destination.on_terminal
         view = picture_view(self.aircraft_seen(), self._picture.radars(), self._picture.t)
-        Console(file=text, force_terminal=on_terminal, width=None if on_terminal else 100).print(
-            view
-        )
-        return text.getvalue()
+        return as_text(view, self._destination.on_terminal)

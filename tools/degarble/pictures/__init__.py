@@ -1,0 +1,1 @@
+"""Pictures of the signal, for `inspect` and the scope."""

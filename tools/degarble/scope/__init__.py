@@ -1,0 +1,1 @@
+"""The scope: a page on loopback that shows the traffic and the signal."""

@@ -1,0 +1,219 @@
+// The radar display: range rings, trails, symbols and data blocks.
+
+import { arrowOf, circle, colour, keyAt, line, painter, towards } from "./drawing.js";
+
+const RINGS_NMI = [0.25, 0.5, 1, 2, 5, 10, 20, 50, 100, 200, 500];
+const CHARACTER_PX = 6.7;
+const LINE_PX = 12;
+const CELL_PX = 6;
+const LEADER_HOURS = 1 / 120;
+
+export class RadarDisplay {
+  #targets = [];
+  #marks = [];
+  #chosenKey = null;
+  #centre = [0, 0];
+  #rangeNmi = 10;
+  #isFitted = true;
+  #pixelsPerNmi = 1;
+  #corners = new Map();
+  #repaint;
+
+  constructor(canvas, onChoose) {
+    this.#repaint = painter(canvas, (...given) => this.#draw(...given));
+    let dragged = 0;
+    canvas.addEventListener("pointerdown", (event) => {
+      dragged = 0;
+      canvas.setPointerCapture(event.pointerId);
+    });
+    canvas.addEventListener("pointermove", (event) => {
+      if (!canvas.hasPointerCapture(event.pointerId)) return;
+      dragged += Math.hypot(event.movementX, event.movementY);
+      if (dragged > 4) this.#pan(-event.movementX, event.movementY);
+    });
+    canvas.addEventListener("click", (event) => dragged > 4 || onChoose(keyAt(this.#marks, event)));
+    canvas.addEventListener("wheel", (event) => {
+      event.preventDefault();
+      const shift = 1 - this.zoom(event.deltaY < 0 ? 0.85 : 1 / 0.85);
+      const [x, y] = [event.offsetX - canvas.clientWidth / 2, canvas.clientHeight / 2 - event.offsetY];
+      this.#pan(shift * x, shift * y);
+    }, { passive: false });
+  }
+
+  show(targets, chosenKey) {
+    this.#targets = targets.filter((each) => each.place);
+    this.#chosenKey = chosenKey;
+    // It only ever widens by itself, so that it does not hunt.
+    if (this.#isFitted) this.#rangeNmi = Math.max(this.#rangeNmi, this.#fittedNmi());
+    this.#repaint();
+  }
+
+  /** Returns the factor that the limits allowed. */
+  zoom(factor) {
+    const before = this.#rangeNmi;
+    this.#rangeNmi = Math.min(Math.max(before * factor, 0.5), 2000);
+    this.#isFitted = false;
+    this.#repaint();
+    return this.#rangeNmi / before;
+  }
+
+  fit() {
+    [this.#centre, this.#rangeNmi, this.#isFitted] = [[0, 0], this.#fittedNmi(), true];
+    this.#repaint();
+  }
+
+  #fittedNmi() {
+    const ranges = this.#targets.map((each) => Math.hypot(...each.place)).sort((a, b) => a - b);
+    const farthest = ranges[Math.ceil(0.98 * ranges.length) - 1] ?? 0;
+    const step = farthest > 30 ? 10 : 5;
+    return step * Math.max(Math.ceil(farthest / step), 1);
+  }
+
+  #pan(eastPx, northPx) {
+    this.#centre[0] += eastPx / this.#pixelsPerNmi;
+    this.#centre[1] += northPx / this.#pixelsPerNmi;
+    this.#isFitted = false;
+    this.#repaint();
+  }
+
+  #draw(pen, width, height) {
+    const scale = (this.#pixelsPerNmi = (Math.min(width, height) / 2 - 14) / this.#rangeNmi);
+    const at = ([east, north]) => [
+      width / 2 + scale * (east - this.#centre[0]),
+      height / 2 - scale * (north - this.#centre[1]),
+    ];
+    pen.font = "11px ui-monospace, monospace";
+    pen.textBaseline = "top";
+    this.#drawRings(pen, at([0, 0]), Math.hypot(width, height) / 2);
+    this.#marks = [];
+    for (const target of this.#targets) {
+      const [x, y] = at(target.place);
+      if (x > 0 && y > 0 && x < width && y < height) this.#marks.push({ x, y, key: target.key, target });
+    }
+    pen.globalAlpha = 0.45;
+    for (const { target } of this.#marks) {
+      pen.fillStyle = colourOf(target);
+      for (const [x, y] of (target.trail ?? []).map(at)) pen.fillRect(x - 1, y - 1, 2, 2);
+    }
+    pen.globalAlpha = 1;
+    for (const mark of this.#marks) drawSymbol(pen, mark, scale, mark.key === this.#chosenKey);
+    this.#drawBlocks(pen, width, height);
+  }
+
+  #drawRings(pen, origin, cornerPx) {
+    const stepNmi = RINGS_NMI.find((each) => each >= this.#rangeNmi / 6) ?? 1000;
+    const stepPx = stepNmi * this.#pixelsPerNmi;
+    const middlePx = Math.hypot(...this.#centre) * this.#pixelsPerNmi;
+    pen.beginPath();
+    pen.strokeStyle = colour("ring");
+    pen.fillStyle = colour("dim");
+    const first = Math.max(Math.floor((middlePx - cornerPx) / stepPx), 1);
+    for (let ring = first; ring * stepPx < middlePx + cornerPx; ring++) {
+      circle(pen, ...origin, ring * stepPx);
+      pen.fillText(`${ring * stepNmi}${ring === first ? " nmi" : ""}`, origin[0] + 3, origin[1] - ring * stepPx + 2);
+    }
+    for (const bearingDeg of [0, 90, 180, 270]) {
+      line(pen, origin, towards(origin, bearingDeg, middlePx + cornerPx));
+    }
+    pen.stroke();
+  }
+
+  /** Each takes the first corner that is free, its last one first. With none, it is left out. */
+  #drawBlocks(pen, width, height) {
+    const space = new Space(width, height);
+    for (const { x, y, target } of this.#marks) {
+      if (target.status !== "plot") space.take(x - 2, y - 2, 4, 4);
+    }
+    const rank = ({ key, target }) =>
+      8 * (key === this.#chosenKey) + 4 * !!target.is_alert + 2 * this.#corners.has(key) + !!target.is_doubtful;
+    const corners = new Map();
+    for (const mark of this.#marks.toSorted((a, b) => rank(b) - rank(a))) {
+      const { x, y, key, target } = mark;
+      if (!target.trail && key !== this.#chosenKey) continue;
+      const lines = blockOf(target);
+      const size = [CHARACTER_PX * Math.max(...lines.map((each) => each.length)), LINE_PX * lines.length];
+      const box = (corner) => [corner & 1 ? x - 11 - size[0] : x + 11, corner & 2 ? y + 4 : y - 4 - size[1], ...size];
+      let corner = [this.#corners.get(key) ?? 0, 0, 1, 2, 3].find((each) => space.isFree(...box(each)));
+      if (rank(mark) >= 4) corner ??= 0;
+      if (corner === undefined) continue;
+      corners.set(key, corner);
+      const [left, top] = box(corner);
+      space.take(left, top, ...size);
+      pen.fillStyle = pen.strokeStyle = colourOf(target);
+      pen.beginPath();
+      pen.globalAlpha = 0.5;
+      line(pen, [x, y], [x + (corner & 1 ? -10 : 10), y + (corner & 2 ? 10 : -10)]);
+      pen.stroke();
+      pen.globalAlpha = 1;
+      lines.forEach((text, index) => {
+        pen.fillText(text, corner & 1 ? left + size[0] - CHARACTER_PX * text.length : left, top + LINE_PX * index);
+      });
+    }
+    this.#corners = corners;
+  }
+}
+
+/** A coarse grid of what has been written on. */
+class Space {
+  constructor(width, height) {
+    Object.assign(this, { width, height, columns: Math.ceil(width / CELL_PX) + 1 });
+    this.cells = new Uint8Array(this.columns * (Math.ceil(height / CELL_PX) + 1));
+  }
+
+  *#rows(x, y, width, height) {
+    const [first, last] = [x, x + width].map((each) => Math.floor(Math.max(each, 0) / CELL_PX));
+    for (let row = Math.floor(Math.max(y, 0) / CELL_PX); row * CELL_PX <= y + height; row++) {
+      yield this.cells.subarray(row * this.columns + first, row * this.columns + last + 1);
+    }
+  }
+
+  isFree(x, y, width, height) {
+    if (x < 0 || y < 0 || x + width > this.width || y + height > this.height) return false;
+    for (const row of this.#rows(x, y, width, height)) if (row.includes(1)) return false;
+    return true;
+  }
+
+  take(...box) {
+    for (const row of this.#rows(...box)) row.fill(1);
+  }
+}
+
+function colourOf(target) {
+  if (target.is_alert) return colour("alert");
+  return colour(target.is_doubtful && target.status === "tracked" ? "doubtful" : target.status);
+}
+
+/** Who it is, and then hundreds of feet and tens of knots. */
+function blockOf(target) {
+  const digits = (value, unit, count) =>
+    value === undefined ? "" : (value < 0 ? "-" : "") + String(Math.abs(Math.round(value / unit))).padStart(count, "0");
+  const code = target.squawk && target.squawk + (target.is_doubtful ? "?" : "");
+  const who = target.radar ? (code ?? target.name) : target.name;
+  const how = `${digits(target.altitude_ft, 100, 3) || "---"}${arrowOf(target.trend) || " "}${digits(target.speed_kt, 10, 2)}`;
+  const why = target.status === "false" || target.is_alert ? target.note : target.status === "coasting" ? "coast" : "";
+  return [who, how.trim(), why].filter(Boolean);
+}
+
+function drawSymbol(pen, { x, y, target }, pixelsPerNmi, isChosen) {
+  pen.fillStyle = pen.strokeStyle = colourOf(target);
+  pen.beginPath();
+  if (target.status === "false") {
+    line(pen, [x - 3.5, y - 3.5], [x + 3.5, y + 3.5]);
+    line(pen, [x - 3.5, y + 3.5], [x + 3.5, y - 3.5]);
+  } else if (target.status === "plot") {
+    pen.fillRect(x - 1.5, y - 1.5, 3, 3);
+  } else if (target.status === "coasting") {
+    pen.rect(x - 3.5, y - 3.5, 7, 7);
+  } else {
+    pen.fillRect(x - 3, y - 3, 6, 6);
+    const leaderPx = Math.min((target.speed_kt ?? 0) * LEADER_HOURS * pixelsPerNmi, 40);
+    if (target.track_deg !== undefined) line(pen, [x, y], towards([x, y], target.track_deg, leaderPx));
+  }
+  pen.stroke();
+  if (isChosen) {
+    pen.beginPath();
+    pen.strokeStyle = colour("chosen");
+    circle(pen, x, y, 9);
+    pen.stroke();
+  }
+}
