@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 from dsp.gillham import altitude_to_code, code_to_altitude
 from dsp.records import ModeSReply, Reply
+from surveillance.codes import Code
 from surveillance.passive.cpr import Position
 from surveillance.passive.mode_ac import ModeACLimits, ModeACListener
 from surveillance.passive.mode_s import ModeSTrack
@@ -62,7 +63,11 @@ class Picture:
             if t - track.aircraft.t < self._limits.silence_s
         }
         if self._mode_ac.advance(t, is_end=is_end):
-            self._mode_ac_only = [each for each in self._mode_ac.aircraft(t) if not self._tie(each)]
+            self._mode_ac_only = [
+                each
+                for each in self._mode_ac.aircraft(t)
+                if not (self._tie(each) or self._is_a_mixture(each))
+            ]
 
     def aircraft(self) -> list[Aircraft]:
         return [
@@ -87,6 +92,23 @@ class Picture:
         ):
             heard.ambiguous = f"may be {' or '.join(map(str, unknown))}, whose squawk is not known"
         return bool(owners)
+
+    def _is_a_mixture(self, heard: Aircraft) -> bool:
+        """Aircraft that share a beam can have their codes paired across, or garbled together."""
+        code, as_altitude_ft = int(heard.squawk or "0", 8), code_to_altitude(heard.squawk or "0000")
+        known = [track.aircraft for track in self._tracks.values()]
+        squawks = [(each, int(each.squawk, 8)) for each in known if each.squawk]
+        if Code(code).is_discrete and any(code == squawk for _, squawk in squawks):
+            return True
+        level = [
+            squawk for each, squawk in squawks if self._is_at(each, heard.altitude_ft, heard.t)
+        ]
+        is_garbled = any(
+            Code(squawk).is_discrete and (code & squawk == squawk or (code ^ squawk).bit_count() < 2)
+            for squawk in level
+        )
+        is_an_altitude = any(self._is_at(each, as_altitude_ft, heard.t) for each in known)
+        return is_garbled or (bool(level) and is_an_altitude)
 
     def _is_at(self, aircraft: Aircraft, altitude_ft: int | None, t: float) -> bool:
         if aircraft.altitude_ft is None or altitude_ft is None:

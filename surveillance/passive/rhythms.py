@@ -21,7 +21,7 @@ MODE_C_DELAY_US = 13  # A radar that keeps P1 steady draws Mode C replies this m
 _COARSE_BIN_US = 500
 _GAPS_US = np.arange(LONGEST_GAP_US) + 0.5
 _SWEEPS = np.arange(1, 21)
-_CONTRASTS = np.array([2.0, 5.0, 20.0])[:, None, None]  # Of a tooth over the background.
+_CONTRASTS = np.array([1.15, 2.0, 5.0, 20.0])[:, None, None]  # Of a tooth over the background.
 _TALL_TOOTH = 6
 # For each interlace: its cycle, and after which numbers of sweeps a code can repeat and change.
 _INTERLACES = {
@@ -136,11 +136,15 @@ def find_rhythms(gaps: Gaps, limits: RhythmLimits) -> list[Rhythm]:
         # The tails of its stagger are the same radar's.
         same.remove(centres_us[repeats], 1.3 * rhythm.stagger_us + 4)
         different.remove(centres_us[changes], rhythm.tolerance_us)
-        if all(
-            abs(rhythm.interval_us - each.interval_us) > each.stagger_us / 4 for each in rhythms
-        ):
+        if not any(_is_left_by(rhythm, each) for each in rhythms):
             rhythms.append(rhythm)
     return rhythms
+
+
+def _is_left_by(rhythm: Rhythm, found: Rhythm) -> bool:
+    """What is left of a radar's teeth makes a comb at its interval, or a multiple of it."""
+    multiple = max(round(rhythm.interval_us / found.interval_us), 1)
+    return abs(rhythm.interval_us - multiple * found.interval_us) <= found.stagger_us / 4
 
 
 def _best_comb(

@@ -27,7 +27,7 @@ from surveillance.passive.cpr import Position
 from surveillance.passive.picture import Picture
 
 _ALIKE_DB = 6
-_CLOSE_S = (3e-6, 12e-6)  # Replies that start so far apart interleave, and both can be seen.
+_CLOSE_S = (2e-6, 6e-6)  # Replies that start so far apart interleave, and both can be seen.
 
 
 class Overlap(NamedTuple):
@@ -99,10 +99,10 @@ class Demonstration:
         entries = self._shelf.hear(batch)
         self._heard += entries
         for first, second in pairwise(entries) if self.overlap is None else ():
-            if _is_plain_to_see(first, second) and (parts := self._shelf.dissection_of(first)):
-                if [each.reply for each in parts.others] == [second.reply]:
-                    self.overlap = Overlap(first.reply, parts)
-                    break
+            parts = self._shelf.dissection_of(first) if _is_plain_to_see(first, second) else None
+            if parts and [each.reply for each in parts.others] == [second.reply]:
+                self.overlap = Overlap(first.reply, parts)
+                break
         return [each.reply for each in entries]
 
 

@@ -2,7 +2,6 @@
 
 import numpy as np
 from rich.console import Group
-from rich.padding import Padding
 from rich.text import Text
 
 from degarble._demonstration import Demonstration, Overlap
@@ -19,7 +18,7 @@ _ADVISORY_STYLES = {"proximity": "cyan", "traffic": "yellow", "resolution": "bol
 
 def story_of(shown: Demonstration) -> Group:
     picture, own = shown.picture, shown.own
-    parts = {
+    parts: dict[str, Text | Group] = {
         "Overlapping replies, pulled apart": _overlap(shown.overlap),
         "Tracks": picture_view(picture.aircraft(), picture.radars(), picture.t),
         f"Advisories aboard {own.callsign}, by the 1983 draft logic": _advisories(shown),
@@ -27,7 +26,7 @@ def story_of(shown: Demonstration) -> Group:
     }
     return Group(
         *(
-            Group(Text(heading, "bold underline"), Padding(part, (0, 0, 1, 0), expand=False))
+            Group(Text(heading, "bold underline"), part, Text())
             for heading, part in parts.items()
         )
     )

@@ -12,6 +12,7 @@ let state = null;
 let stateText = "";
 let chosenKey = null;
 let sender = "";
+let openNumber = null;
 let isHovering = false;
 
 const radar = new RadarDisplay($("radar"), (key) => choose(key, true));
@@ -73,7 +74,7 @@ function showTraffic() {
 
   const tracks = targets.filter((each) => !each.radar || each.trail);
   const sought = $("find").value.trim().toUpperCase();
-  const rows = tracks.map((each) => aircraftRow(each, chosenKey, traffic.origin !== null));
+  const rows = tracks.map((each) => aircraftRow(each, traffic.origin !== null));
   const found = sought ? rows.filter((row) => row.cells.join(" ").toUpperCase().includes(sought)) : rows;
   aircraft.show(found);
   write($("aircraft-count"), sought ? `${found.length} of ${rows.length}` : String(rows.length));
@@ -104,6 +105,7 @@ function showCockpit({ has_cockpit: hasCockpit, cockpit: shown }) {
 function choose(key, isFromDisplay) {
   const target = state?.traffic.targets.find((each) => each.key === key);
   chosenKey = key;
+  aircraft.mark(key);
   sender = (target?.radar ? target.squawk : (target?.address ?? target?.squawk)) ?? "";
   write($("everyone"), `${sender} ✕`);
   $("everyone").hidden = !sender;
@@ -123,22 +125,29 @@ async function listReplies() {
 
 async function openReply(number) {
   const picture = $("reply-picture");
-  const title = `Reply ${number}`;
-  picture.hidden = true;
-  write($("reply-title"), title);
+  openNumber = number;
+  replies.mark(number);
+  write($("reply-title"), `Reply ${number}`);
   write($("reply-note"), "Drawing…");
-  $("reply").showModal();
+  $("reply").hidden = false;
   const width = Math.min(Math.max($("reply").clientWidth, 200), 4000);
   try {
     const drawn = await (await asked(`reply.svg?number=${number}&width=${width}`)).blob();
-    if ($("reply-title").textContent !== title) return;
+    if (openNumber !== number) return;
     URL.revokeObjectURL(picture.src);
     picture.src = URL.createObjectURL(drawn);
     picture.hidden = false;
     write($("reply-note"), "");
   } catch (error) {
+    picture.hidden = true;
     write($("reply-note"), error.message);
   }
+}
+
+function closeReply() {
+  openNumber = null;
+  replies.mark(null);
+  $("reply").hidden = $("reply-picture").hidden = true;
 }
 
 async function every(milliseconds, work) {
@@ -159,14 +168,14 @@ $("which-radar").onchange = () => (showTraffic(), radar.fit());
 $("cockpit-range").onchange = $("find").oninput = showTraffic;
 $("among").onchange = listReplies;
 $("everyone").onclick = () => choose(null, false);
-$("reply-close").onclick = () => $("reply").close();
-$("reply").onclick = ({ target }) => target === $("reply") && $("reply").close();
+$("reply-close").onclick = closeReply;
+document.onkeydown = ({ key }) => key === "Escape" && closeReply();
 // The list stands still under a mouse, or a reply could never be clicked.
 $("replies").onpointerenter = ({ pointerType }) => (isHovering = pointerType === "mouse");
 $("replies").onpointerleave = () => (isHovering = false);
 
 every(POLL_MS, () => update("state"));
 every(REPLIES_MS, () => {
-  const isHeld = isHovering || $("reply").open || $("replies").querySelector(":focus-visible");
+  const isHeld = isHovering || openNumber || $("replies").querySelector(":focus-visible");
   return isHeld && !state?.is_paused ? null : listReplies();
 });

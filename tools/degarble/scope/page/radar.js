@@ -84,7 +84,8 @@ export class RadarDisplay {
     ];
     pen.font = "11px ui-monospace, monospace";
     pen.textBaseline = "top";
-    this.#drawRings(pen, at([0, 0]), Math.hypot(width, height) / 2);
+    const space = new Space(width, height);
+    this.#drawRings(pen, space, at([0, 0]), Math.hypot(width, height) / 2);
     this.#marks = [];
     for (const target of this.#targets) {
       const [x, y] = at(target.place);
@@ -97,10 +98,10 @@ export class RadarDisplay {
     }
     pen.globalAlpha = 1;
     for (const mark of this.#marks) drawSymbol(pen, mark, scale, mark.key === this.#chosenKey);
-    this.#drawBlocks(pen, width, height);
+    this.#drawBlocks(pen, space);
   }
 
-  #drawRings(pen, origin, cornerPx) {
+  #drawRings(pen, space, origin, cornerPx) {
     const stepNmi = RINGS_NMI.find((each) => each >= this.#rangeNmi / 6) ?? 1000;
     const stepPx = stepNmi * this.#pixelsPerNmi;
     const middlePx = Math.hypot(...this.#centre) * this.#pixelsPerNmi;
@@ -110,7 +111,12 @@ export class RadarDisplay {
     const first = Math.max(Math.floor((middlePx - cornerPx) / stepPx), 1);
     for (let ring = first; ring * stepPx < middlePx + cornerPx; ring++) {
       circle(pen, ...origin, ring * stepPx);
-      pen.fillText(`${ring * stepNmi}${ring === first ? " nmi" : ""}`, origin[0] + 3, origin[1] - ring * stepPx + 2);
+      const text = `${ring * stepNmi}${ring === first ? " nmi" : ""}`;
+      const box = [origin[0] + 3, origin[1] - ring * stepPx + 2, CHARACTER_PX * text.length, LINE_PX];
+      if (space.isFree(...box)) {
+        pen.fillText(text, box[0], box[1]);
+        space.take(...box);
+      }
     }
     for (const bearingDeg of [0, 90, 180, 270]) {
       line(pen, origin, towards(origin, bearingDeg, middlePx + cornerPx));
@@ -119,17 +125,16 @@ export class RadarDisplay {
   }
 
   /** Each takes the first corner that is free, its last one first. With none, it is left out. */
-  #drawBlocks(pen, width, height) {
-    const space = new Space(width, height);
+  #drawBlocks(pen, space) {
     for (const { x, y, target } of this.#marks) {
       if (target.status !== "plot") space.take(x - 2, y - 2, 4, 4);
     }
     const rank = ({ key, target }) =>
-      8 * (key === this.#chosenKey) + 4 * !!target.is_alert + 2 * this.#corners.has(key) + !!target.is_doubtful;
+      8 * (key === this.#chosenKey) + 4 * !!target.is_alert + 2 * this.#corners.has(key) + !!target.trail;
     const corners = new Map();
     for (const mark of this.#marks.toSorted((a, b) => rank(b) - rank(a))) {
       const { x, y, key, target } = mark;
-      if (!target.trail && key !== this.#chosenKey) continue;
+      if (!target.trail && (target.status === "false" || !target.squawk) && key !== this.#chosenKey) continue;
       const lines = blockOf(target);
       const size = [CHARACTER_PX * Math.max(...lines.map((each) => each.length)), LINE_PX * lines.length];
       const box = (corner) => [corner & 1 ? x - 11 - size[0] : x + 11, corner & 2 ? y + 4 : y - 4 - size[1], ...size];

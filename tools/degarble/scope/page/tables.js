@@ -9,6 +9,7 @@ export function write(element, text) {
 /** Rows are kept by key and changed in place, so that a click or a selection survives. */
 export class Table {
   #rows = new Map();
+  #markedKey = null;
   #body;
 
   constructor(table, onChoose) {
@@ -38,6 +39,11 @@ export class Table {
     }
   }
 
+  mark(key) {
+    this.#markedKey = key;
+    for (const row of this.#rows.values()) row.toggleAttribute("data-chosen", row.key === key);
+  }
+
   reveal(key) {
     const [row, box] = [this.#rows.get(key), this.#body.closest(".scroll")];
     if (row) box.scrollTop = row.offsetTop - box.clientHeight / 2;
@@ -45,18 +51,18 @@ export class Table {
 
   #made(key, columns) {
     const row = Object.assign(document.createElement("tr"), { key, tabIndex: 0 });
+    row.toggleAttribute("data-chosen", key === this.#markedKey);
     for (let column = 0; column < columns; column++) row.insertCell();
     this.#rows.set(key, row);
     return row;
   }
 }
 
-export function aircraftRow(target, chosenKey, wantsPlace) {
+export function aircraftRow(target, wantsPlace) {
   const notes = [target.status !== "tracked" && target.status, target.note, wantsPlace && !target.place && "no position"];
   return {
     key: target.key,
-    className: [target.is_alert ? "alert" : target.status, target.is_doubtful && "doubted", target.key === chosenKey && "chosen"]
-      .filter(Boolean).join(" "),
+    className: (target.is_alert ? "alert" : target.status) + (target.is_doubtful ? " doubted" : ""),
     cells: [
       target.name,
       target.address,
