@@ -104,7 +104,8 @@ class Picture:
             squawk for each, squawk in squawks if self._is_at(each, heard.altitude_ft, heard.t)
         ]
         is_garbled = any(
-            Code(squawk).is_discrete and (code & squawk == squawk or (code ^ squawk).bit_count() < 2)
+            Code(squawk).is_discrete
+            and (code & squawk == squawk or (code ^ squawk).bit_count() < 2)
             for squawk in level
         )
         is_an_altitude = any(self._is_at(each, as_altitude_ft, heard.t) for each in known)

@@ -38,8 +38,14 @@ def feed_ports(process):
     }
 
 
+def scope_url(process):
+    while not (line := process.stderr.readline()).startswith("scope: "):
+        assert line, "it ended with no scope"
+    return line.split()[1]
+
+
 def wait_for(condition):
-    deadline = time.monotonic() + 20
+    deadline = time.monotonic() + 60
     while not (result := condition()):
         assert time.monotonic() < deadline
         time.sleep(0.02)

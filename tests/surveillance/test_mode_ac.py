@@ -2,9 +2,10 @@ import numpy as np
 import pytest
 
 from dsp.gillham import altitude_to_code
-from dsp.records import ModeACReply
+from dsp.records import ModeACReply, ModeSReply
 from surveillance.codes import Code
 from surveillance.passive.picture import Picture
+from surveillance.passive.records import Aircraft
 
 RADARS = [(2890, 4.8, "AC"), (3565, 8.1, "AAC"), (4120, 10.3, "AC")]  # µs, s, interlace
 
@@ -64,3 +65,20 @@ def test_codes_merge_as_in_atc_65_figure_4_11():
     for old, row in rows.items():
         merged = [states[old].merged(new) for new in states.values()]
         assert merged == [states[name] for name in row.split()]
+
+
+def test_codes_of_mode_s_aircraft_that_share_a_beam_make_no_third():
+    altitude = altitude_to_code
+    mixtures = [("4601", 11_000), ("5773", 12_000), (altitude(11_000), 12_000), ("7000", 12_000)]
+    picture = Picture()
+    for address, squawk, feet in (("3C0001", "4601", 12_000), ("484003", "1372", 11_000)):
+        aircraft, _ = picture.hear(
+            ModeSReply(t=0, hex="5D", df=11, address=address, low_confidence="0")
+        )
+        aircraft.squawk, aircraft.altitude_ft = squawk, feet
+    picture._mode_ac.advance = lambda t, is_end: True
+    picture._mode_ac.aircraft = lambda t: [
+        Aircraft(t=t, squawk=squawk, altitude_ft=feet) for squawk, feet in mixtures
+    ]
+    picture.advance(1)
+    assert [each.squawk for each in picture.aircraft()] == ["4601", "1372", "7000"]

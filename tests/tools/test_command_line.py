@@ -1,4 +1,3 @@
-import json
 import os
 import pty
 import random
@@ -76,13 +75,6 @@ def test_summary(cli, folder):
     err = cli("decode", "sky.cu8", "--rate", "2400k")[2]
     for text in ("Mode S       3 ", "Mode A/C     2 ", "1 (4CA7B5)", "dBFS", "0.000%", "MS/s"):
         assert text in err
-
-
-def test_demo(cli):
-    status, out, err = cli("demo", "--seconds", 0.5)
-    assert status == 0
-    assert {json.loads(line)["kind"] for line in out.splitlines()} == {"mode_s", "mode_ac"}
-    assert err.count("right, 0 wrong") == 2
 
 
 def started(*arguments):

@@ -17,6 +17,7 @@ from benchmarks.inputs import DATA
 from benchmarks.live import live
 from benchmarks.monopulse import azimuth, garble
 from benchmarks.pairing import pairing
+from benchmarks.scope import photograph_scope, scope
 from benchmarks.sensitivity import plot_sensitivity
 from benchmarks.speed import speed
 from benchmarks.tables import replace_section
@@ -29,7 +30,8 @@ _TABLES = {
         *(garble, fidelity, synthesis, ground, airborne, campaigns),
     )
 }
-_PARTS = [*_TABLES, "azimuth", "plot"]
+_TABLES["scope"] = scope
+_PARTS = [*_TABLES, "azimuth", "plot", "photograph"]
 
 parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
 parser.add_argument("parts", nargs="*", metavar="PART", help=f"any of {', '.join(_PARTS)}")
@@ -49,6 +51,9 @@ with tempfile.TemporaryDirectory() as scratch:
             picture = pictures / "sensitivity.png"
             plot_sensitivity(Path(scratch), picture)
             print(f"## plot\n\n{picture}\n")
+            continue
+        if part == "photograph":
+            photograph_scope(pictures / "scope.png")
             continue
         text = (
             azimuth(pictures / "azimuth.png") if part == "azimuth" else _TABLES[part](Path(scratch))

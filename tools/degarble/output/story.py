@@ -25,10 +25,7 @@ def story_of(shown: Demonstration) -> Group:
         "Against what was sent": _score(shown),
     }
     return Group(
-        *(
-            Group(Text(heading, "bold underline"), part, Text())
-            for heading, part in parts.items()
-        )
+        *(Group(Text(heading, "bold underline"), part, Text()) for heading, part in parts.items())
     )
 
 
