@@ -1,15 +1,39 @@
 import re
+import shlex
+import shutil
+import sys
+from contextlib import ExitStack
 from pathlib import Path
 
 import pytest
+from msgspec.structs import replace
+
+from degarble.cli import devices, scope
+from degarble.cli.main import parser_for
+from degarble.validation.atc65_runs import airport_file
+from sdr.synth.airport import airport_plots
 
 ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+CUT_SHORT = {
+    "campaign": "--encounters 50 --jobs 1",
+    "live": "--seconds 0.2 --no-feeds",
+    "record": "--seconds 0.2",
+    "simulate": "--seconds 1",
+    "synth": "--seconds 0.3",
+}
+NEEDS_LONGER = {"demo": "--seconds 4", "calibration": ""}
 
 
 def blocks(language):
     pattern = re.compile(f"```{language}\n(.*?)```", re.DOTALL)
     return [block for page in PAGES for block in pattern.findall(page.read_text())]
+
+
+def commands_of(page):
+    text = re.sub("```.*?```", "", page.read_text(), flags=re.DOTALL)
+    lines = re.findall(r"^    ([a-z.].*)", text, re.MULTILINE)
+    return [shlex.split(line, comments=True) for line in lines]
 
 
 @pytest.mark.parametrize("code", blocks("python"))
@@ -19,6 +43,70 @@ def test_python_examples_find_replies(code, sky, tmp_path, monkeypatch, capsys):
     names = {}
     exec(code, names)
     assert capsys.readouterr().out.count("\n") == 5 or len(names["replies"]) == 5
+
+
+@pytest.fixture
+def desk(tmp_path, monkeypatch):
+    """A reader's folder. A scenario stands in for every radio, and a scope closes at its end."""
+    real_radio = devices._radio
+
+    def radio(settings, seconds):
+        if re.match("rtl|pluto", settings.device):
+            played = "crossing" if settings.channels == 2 else "quiet-sky"
+            settings = replace(settings, device=played, rate_hz=None)
+        return real_radio(settings, seconds)
+
+    monkeypatch.setattr(devices, "_radio", radio)
+    monkeypatch.setattr(scope, "_stay_open", lambda session: session.end())
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "plots.ast").write_bytes(airport_file(airport_plots(20, 60, 4, 1)))
+
+
+def check_tool(words):
+    """What is not degarble is not run, but must name things that exist."""
+    if words[0] == "make":
+        assert f"\n{words[1]}:" in (ROOT / "Makefile").read_text()
+    elif words[0] == "pip":
+        assert f"\n{words[2].strip('.[]')} = [" in (ROOT / "pyproject.toml").read_text()
+    elif words[0] == "cp":
+        shutil.copy(ROOT / words[1], words[2])
+    else:
+        assert words[0] in (".", "dask")
+
+
+@pytest.mark.parametrize("page", list(filter(commands_of, PAGES)), ids=lambda page: page.name)
+def test_commands_run_in_order(page, desk, cli, monkeypatch):
+    for words in commands_of(page):
+        with ExitStack() as stack:
+            if words[0] == "cat":
+                monkeypatch.setattr(sys, "stdin", stack.enter_context(Path(words[1]).open()))
+                words = words[3:]
+            if words[0] != "degarble":
+                check_tool(words)
+                continue
+            arguments = words[1:]
+            chosen, command = parser_for(arguments).parse_args(arguments), arguments[0]
+            is_bench_run = command == "bench" and not chosen.dry_run
+            if command in ("demo", "validate") or is_bench_run or "--scheduler" in arguments:
+                continue
+            more = CUT_SHORT.get(command, "")
+            if command == "synth":
+                more = NEEDS_LONGER.get(chosen.scenario, more)
+            if "--scope" in arguments:
+                more += " --scope-port 0" + " --speed 1000" * (command != "live")
+            status, _, err = cli(*arguments, *more.split())
+            # What `doctor` finds depends on the machine.
+            assert status in (0, command == "doctor"), (words, err)
+
+
+def test_each_command_is_listed_and_each_flag_has_help_and_a_page():
+    manual = "".join(page.read_text() for page in PAGES)
+    for name, parser in parser_for([])._subparsers._group_actions[0].choices.items():
+        assert f"`{name}`" in (ROOT / "docs/commands.md").read_text()
+        for action in parser._actions:
+            assert action.help, (name, action.dest)
+            flags = action.option_strings
+            assert not flags or any(re.search(rf"{each}(?![\w-])", manual) for each in flags), flags
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

@@ -42,7 +42,9 @@ _FRAME_TIMES = """() => new Promise((done) => {
 
 
 @contextmanager
-def _page_of(*arguments: object, until_s: float, height: int = 768) -> Iterator[Page]:
+def _page_of(
+    *arguments: object, until_s: float, step_s: float = 1, height: int = 768
+) -> Iterator[Page]:
     """The run is taken to `until_s` as fast as it goes, and then paused."""
     command = [_DEGARBLE, *map(str, arguments), "--scope", "--scope-port", "0", "--paused"]
     with (
@@ -55,13 +57,17 @@ def _page_of(*arguments: object, until_s: float, height: int = 768) -> Iterator[
             browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
             page = browser.new_page(viewport={"width": 1366, "height": height})
             page.goto(url)
-            while (t := json.loads(page.request.get(f"{url}state").body())["t"]) < until_s:
+            while (t := _time_of(page)) < until_s:
                 page.click("#step")
-                while json.loads(page.request.get(f"{url}state").body())["t"] < t + 0.5:
+                while _time_of(page) < t + step_s - 0.2:
                     page.wait_for_timeout(50)
             yield page
         finally:
             process.kill()
+
+
+def _time_of(page: Page) -> float:
+    return float(json.loads(page.request.get(f"{page.url}state").body())["t"])
 
 
 def scope(folder: Path) -> str:
@@ -78,7 +84,7 @@ def scope(folder: Path) -> str:
                 arguments = ["track", folder / "sky.cs16", "--rate", "2.4M"]
                 synth = [_DEGARBLE, "synth", str(sky), "-o", str(folder / "sky.cs16")]
                 subprocess.run(synth, check=True, capture_output=True)
-            with _page_of(*arguments, until_s=40) as page:
+            with _page_of(*arguments, until_s=40, step_s=1 if share else 4) as page:
                 page.click("#pause")
                 rows.append([name, page.inner_text("#aircraft-count"), *_smoothness(page)])
     return table(["Run", "Aircraft", "Frames a second", "99% of frames within"], rows)

@@ -29,15 +29,23 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("files", nargs="+", metavar="FILE", help="one recording of 2 to 4 channels")
     parser.add_argument(
         "--angles",
-        metavar="PATH",
+        metavar="FILE",
         help="CSV or JSON Lines with t and azimuth_deg (default: STEM.truth.jsonl)",
     )
     parser.add_argument(
-        "--kind", choices=_KINDS, help="default: the recording's, or the usual for its channels"
+        "--kind",
+        choices=_KINDS,
+        type=str.lower,
+        help="of antenna (default: the recording's, or the usual for its channels)",
     )
     options.add_facts(parser)
     parser.add_argument(
-        "-o", dest="path", type=Path, required=True, metavar="PROFILE", help="a TOML file to write"
+        "-o",
+        dest="path",
+        type=Path,
+        required=True,
+        metavar="PATH",
+        help="the profile to write, in TOML",
     )
     parser.add_argument("--force", action="store_true", help="overwrite it if it exists")
 

@@ -12,7 +12,6 @@ from typing import TYPE_CHECKING
 from degarble.cli import options
 from degarble.cli.messages import INTERRUPTED, ProgressBar, print_rows, warn
 from degarble.output.writer import cannot_write
-from dsp.decoder import MOST_JOBS
 from dsp.errors import DegarbleError
 
 if TYPE_CHECKING:
@@ -35,15 +34,27 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         dest="path",
         type=Path,
         required=True,
-        metavar="FILE",
+        metavar="PATH",
         help="for the results, such as runs.jsonl; what is there is not flown again",
     )
-    parser.add_argument("--encounters", type=int, default=2000, metavar="N", help="default: 2000")
     parser.add_argument(
-        "--sensor", choices=["bcas", "tcas2", "bx", "dv"], type=str.lower, help="default: bx"
+        "--encounters",
+        type=options.whole(1, _MOST_ENCOUNTERS),
+        default=2000,
+        metavar="N",
+        help="how many, for each value of a sweep (default: 2000)",
     )
     parser.add_argument(
-        "--fidelity", choices=list(_BATCH_SIZES), help="default: the quickest that the sensor has"
+        "--sensor",
+        choices=["bcas", "tcas2", "bx", "dv"],
+        type=str.lower,
+        help="what own aircraft carries (default: bx)",
+    )
+    parser.add_argument(
+        "--fidelity",
+        choices=list(_BATCH_SIZES),
+        type=str.lower,
+        help="as for simulate (default: the quickest that the sensor has)",
     )
     parser.add_argument(
         "--set",
@@ -51,7 +62,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         action="append",
         default=[],
         metavar="NAME=VALUE",
-        help="such as pilot_delay_s=8",
+        help="change a setting, such as pilot_delay_s=8",
     )
     parser.add_argument(
         "--sweep",
@@ -62,9 +73,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="run once with each value",
     )
     options.add_seed(parser, 1)
-    parser.add_argument(
-        "--jobs", type=options.whole(1, MOST_JOBS), metavar="N", help="cores to use (default: all)"
-    )
+    options.add_jobs(parser, None)
     options.add_scheduler(parser)
     options.add_plots(parser)
 

@@ -37,9 +37,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     options.add_facts(parser)
     options.add_decoding(parser, DEFAULT_LOOK_BACK_S)
-    parser.add_argument(
-        "--jobs", type=int, default=1, metavar="N", help="cores to use; the replies are the same"
-    )
+    options.add_jobs(parser, 1)
     parser.add_argument(
         "--uplink", action="store_true", help="read interrogations from a recording of 1030 MHz"
     )

@@ -41,14 +41,21 @@ def add_arguments(parser: argparse.ArgumentParser, more_devices: str = "") -> No
     )
     group.add_argument(
         "--device",
-        help=f"rtlsdr (the default), rtl_tcp://HOST:PORT, pluto://HOST, {more_devices}"
-        "or a recording or scenario to play",
+        help=f"rtlsdr, rtl_tcp://HOST:PORT, pluto://HOST, {more_devices}"
+        "or a recording or scenario to play (default: rtlsdr)",
     )
     group.add_argument("--serial", help="which dongle")
-    group.add_argument("--rate", type=options.hertz, help="sample rate, such as 2.4M")
-    group.add_argument("--frequency", type=options.hertz, help="to tune to (default: 1090M)")
-    group.add_argument("--gain", type=float, metavar="DB")
-    group.add_argument("--ppm", type=int, help="the dongle's crystal error")
+    group.add_argument("--rate", type=options.hertz, metavar="HZ", help="sample rate, such as 2.4M")
+    group.add_argument(
+        "--frequency", type=options.hertz, metavar="HZ", help="to tune to (default: 1090M)"
+    )
+    group.add_argument(
+        "--gain",
+        type=float,
+        metavar="DB",
+        help="fixed (default: 49.6 for a dongle, 55 for a Pluto)",
+    )
+    group.add_argument("--ppm", type=int, metavar="N", help="the dongle's crystal error")
     group.add_argument(
         "--bias-tee",
         action=argparse.BooleanOptionalAction,

@@ -36,11 +36,17 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     feeds = parser.add_argument_group("feeds")
     for feed, port in USUAL_PORTS.items():
         feeds.add_argument(
-            f"--{feed}-port", type=options.port, metavar="N", help=f"default: {port}; 0 picks one"
+            f"--{feed}-port",
+            type=options.port,
+            metavar="N",
+            help=f"0 picks a free one (default: {port})",
         )
     feeds.add_argument("--no-feeds", action="store_true", help="open only the ports that are named")
     feeds.add_argument(
-        "--bind", default="127.0.0.1", metavar="ADDRESS", help="0.0.0.0 serves other machines too"
+        "--bind",
+        default="127.0.0.1",
+        metavar="ADDRESS",
+        help="0.0.0.0 serves the feeds to other machines too (default: 127.0.0.1)",
     )
     feeds.add_argument(
         "--mode-ac", action="store_true", help="send Mode A/C to clients that have not asked"

@@ -27,21 +27,27 @@ class _Parser(argparse.ArgumentParser):
         raise DegarbleError(f"{message}; see {self.prog} --help")
 
 
-def main(arguments: Sequence[str] | None = None) -> int:
+def parser_for(arguments: Sequence[str]) -> argparse.ArgumentParser:
     parser = _Parser(
         prog="degarble",
         description="Decodes Mode S and Mode A/C replies from 1090 MHz IQ. For bench and research.",
+        epilog="Start with degarble demo. Each command has its own --help.",
         allow_abbrev=False,
     )
     parser.add_argument("--version", action="version", version=f"degarble {__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND")
-    arguments = sys.argv[1:] if arguments is None else arguments
     for name in [each for each in _COMMANDS if each in arguments[:1]] or _COMMANDS:
         command = import_module(f"degarble.cli.{name}")
         summary = command.__doc__
         options = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
         command.add_arguments(options)
         options.set_defaults(command=command.run)
+    return parser
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    arguments = sys.argv[1:] if arguments is None else arguments
+    parser = parser_for(arguments)
     try:
         chosen = parser.parse_args(arguments)
         if "command" not in chosen:

@@ -9,6 +9,7 @@ from pathlib import Path
 
 from degarble.campaign import CAMPAIGN_START
 from degarble.output.writer import OUTPUT_FORMATS, cannot_write
+from dsp.decoder import MOST_JOBS, MOST_LOOK_BACK_S
 from dsp.efforts import EFFORTS
 from dsp.errors import DegarbleError
 from dsp.samples import SAMPLE_BYTES
@@ -80,16 +81,19 @@ def _place(text: str) -> tuple[float, float]:
 
 def add_facts(parser: argparse.ArgumentParser) -> None:
     known = parser.add_argument_group("what a recording may not say (these override it)")
-    known.add_argument("--rate", type=hertz, help="sample rate, such as 2.4M")
+    known.add_argument("--rate", type=hertz, metavar="HZ", help="sample rate, such as 2.4M")
     known.add_argument(
         "--format", choices=list(SAMPLE_BYTES), type=str.lower, help="of raw samples"
     )
     known.add_argument(
-        "--frequency", type=hertz, help="what the radio was tuned to (default: 1090M)"
+        "--frequency", type=hertz, metavar="HZ", help="what the radio was tuned to (default: 1090M)"
     )
     known.add_argument("--channels", type=int, choices=range(1, 5), help="of raw samples")
     known.add_argument(
-        "--start", type=utc_time, help="time of the first sample: 2026-08-21T01:30:06Z"
+        "--start",
+        type=utc_time,
+        metavar="TIME",
+        help="of the first sample, such as 2026-08-21T01:30:06Z",
     )
 
 
@@ -101,6 +105,7 @@ def add_effort(parser: argparse.ArgumentParser, *more: str) -> None:
     parser.add_argument(
         "--effort",
         choices=[*EFFORTS, *more],
+        type=str.lower,
         default="normal",
         help="how hard to look for weak and overlapping replies (default: normal)",
     )
@@ -111,7 +116,7 @@ def add_decoding(parser: argparse.ArgumentParser, look_back_s: float) -> None:
     add_antenna(parser)
     parser.add_argument(
         "--look-back",
-        type=float,
+        type=number("a number of seconds", MOST_LOOK_BACK_S, may_be_zero=True),
         default=look_back_s,
         metavar="SECONDS",
         help="how long a frame may wait for its address, which delays output "
@@ -145,7 +150,8 @@ def add_output(
         "--output",
         choices=formats,
         type=str.lower,
-        help=f"default: by the extension of -o, else {on_terminal} on a terminal, else jsonl",
+        help=f"the format (default: by the extension of -o, else {on_terminal} on a terminal, "
+        "else jsonl)",
     )
     parser.add_argument(
         "-o",
@@ -164,6 +170,16 @@ def add_seed(parser: argparse.ArgumentParser, default: int | str) -> None:
         default=default if isinstance(default, int) else None,
         metavar="N",
         help=f"the same seed gives the same result (default: {default})",
+    )
+
+
+def add_jobs(parser: argparse.ArgumentParser, default: int | None) -> None:
+    parser.add_argument(
+        "--jobs",
+        type=whole(1, MOST_JOBS),
+        default=default,
+        metavar="N",
+        help=f"cores to use; the results are the same (default: {default or 'all'})",
     )
 
 

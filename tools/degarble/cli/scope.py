@@ -31,7 +31,7 @@ def add_arguments(parser: argparse.ArgumentParser, paced: str | None = "the scop
         "--scope-port",
         type=options.port,
         metavar="N",
-        help=f"0 picks a free one (default: {_USUAL_PORT}, if it is free)",
+        help=f"0 picks a free one (default: {_USUAL_PORT}, or any if that is taken)",
     )
     if paced:
         group.add_argument(
@@ -60,12 +60,16 @@ def opened(chosen: argparse.Namespace, name: str) -> Iterator[Session | None]:
         print(f"scope: {server.url}", file=sys.stderr, flush=True)
         yield session
         if is_paced:
-            stopping = threading.Event()
-            with stop_on_signal(stopping.set):
-                session.end()
-                print("The scope stays open until Ctrl-C.", file=sys.stderr, flush=True)
-                while not stopping.wait(0.2):
-                    pass
+            _stay_open(session)
+
+
+def _stay_open(session: Session) -> None:
+    stopping = threading.Event()
+    with stop_on_signal(stopping.set):
+        session.end()
+        print("The scope stays open until Ctrl-C.", file=sys.stderr, flush=True)
+        while not stopping.wait(0.2):
+            pass
 
 
 def _refuse_its_flags(chosen: argparse.Namespace, is_paced: bool) -> None:

@@ -28,11 +28,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--sensor",
         choices=["ground", "bcas", "tcas2", "bx", "dv"],
         type=str.lower,
-        help="default: tcas2 if the scenario's is aboard an aircraft, else ground",
+        help="which to run (default: tcas2 if the scenario's is aboard an aircraft, else ground)",
     )
     parser.add_argument(
         "--fidelity",
         choices=list(_LEVELS),
+        type=str.lower,
         default="iq",
         help="through IQ and the decoder, faster by its statistics, or by the model that bx and dv "
         "have (default: iq)",

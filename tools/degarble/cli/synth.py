@@ -29,11 +29,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         dest="path",
         type=Path,
         required=True,
-        metavar="FILE",
+        metavar="PATH",
         help="ends in .cu8, .cs8, .cs16, .cf32 or .sigmf-data",
     )
     parser.add_argument(
-        "--format", choices=list(SAMPLE_BYTES), type=str.lower, help="if FILE's name does not say"
+        "--format",
+        choices=list(SAMPLE_BYTES),
+        type=str.lower,
+        help="of the samples, if -o does not say",
     )
     add_scenario_overrides(parser)
     parser.add_argument(
@@ -43,8 +46,18 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def add_scenario_overrides(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--rate", type=options.hertz, help="sample rate, such as 2.4M")
-    parser.add_argument("--seconds", type=options.seconds, metavar="N", help="length")
+    parser.add_argument(
+        "--rate",
+        type=options.hertz,
+        metavar="HZ",
+        help="sample rate, such as 2.4M (default: the scenario's)",
+    )
+    parser.add_argument(
+        "--seconds",
+        type=options.seconds,
+        metavar="N",
+        help="how long to run (default: the scenario's)",
+    )
     options.add_seed(parser, "the scenario's")
 
 

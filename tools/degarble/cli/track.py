@@ -42,7 +42,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "file",
         metavar="FILE",
-        help="IQ; Beast, AVR or JSON Lines replies; or ASTERIX plots. - is standard input",
+        help="IQ; Beast, AVR or JSON Lines replies; or ASTERIX plots; - for standard input",
     )
     options.add_facts(parser)
     options.add_decoding(parser, DEFAULT_LOOK_BACK_S)

@@ -42,7 +42,7 @@ def _checks_of(part: str, extent: Extent) -> list[Check]:
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("report", choices=list(_REPORTS), type=str.lower)
+    parser.add_argument("report", choices=list(_REPORTS), type=str.lower, help="the report")
     parser.add_argument("--json", action="store_true", help="print the results as JSON")
     parser.add_argument(
         "--full", action="store_true", help="take minutes, and not under one, for tighter figures"

@@ -124,7 +124,7 @@ export class RadarDisplay {
     pen.stroke();
   }
 
-  /** Each takes the first corner that is free, its last one first. With none, it is left out. */
+  /** Each takes its last corner if that is free, then a near one, then a far one. Else it is left out. */
   #drawBlocks(pen, space) {
     for (const { x, y, target } of this.#marks) {
       if (target.status !== "plot") space.take(x - 2, y - 2, 4, 4);
@@ -137,8 +137,12 @@ export class RadarDisplay {
       if (!target.trail && (target.status === "false" || !target.squawk) && key !== this.#chosenKey) continue;
       const lines = blockOf(target);
       const size = [CHARACTER_PX * Math.max(...lines.map((each) => each.length)), LINE_PX * lines.length];
-      const box = (corner) => [corner & 1 ? x - 11 - size[0] : x + 11, corner & 2 ? y + 4 : y - 4 - size[1], ...size];
-      let corner = [this.#corners.get(key) ?? 0, 0, 1, 2, 3].find((each) => space.isFree(...box(each)));
+      const tip = (corner) => towards([x, y], 45 + 90 * corner, corner < 4 ? 13 : 36);
+      const box = (corner) => {
+        const [tipX, tipY] = tip(corner);
+        return [tipX < x ? tipX - 2 - size[0] : tipX + 2, tipY < y ? tipY + 5 - size[1] : tipY - 5, ...size];
+      };
+      let corner = [this.#corners.get(key) ?? 0, 0, 1, 2, 3, 4, 5, 6, 7].find((each) => space.isFree(...box(each)));
       if (rank(mark) >= 4) corner ??= 0;
       if (corner === undefined) continue;
       corners.set(key, corner);
@@ -147,11 +151,11 @@ export class RadarDisplay {
       pen.fillStyle = pen.strokeStyle = colourOf(target);
       pen.beginPath();
       pen.globalAlpha = 0.5;
-      line(pen, [x, y], [x + (corner & 1 ? -10 : 10), y + (corner & 2 ? 10 : -10)]);
+      line(pen, [x, y], tip(corner));
       pen.stroke();
       pen.globalAlpha = 1;
       lines.forEach((text, index) => {
-        pen.fillText(text, corner & 1 ? left + size[0] - CHARACTER_PX * text.length : left, top + LINE_PX * index);
+        pen.fillText(text, left < x ? left + size[0] - CHARACTER_PX * text.length : left, top + LINE_PX * index);
       });
     }
     this.#corners = corners;
