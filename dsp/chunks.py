@@ -22,7 +22,7 @@ class Chunk(NamedTuple):
     """The replies that start between these two are this chunk's. The rest is margin."""
 
 
-class Decoded(NamedTuple):
+class DecodedChunk(NamedTuple):
     chunk: Chunk
     layout: Layout
     effort: Effort
@@ -50,4 +50,4 @@ def noise_dbfs_of(counts: Mapping[str, int]) -> float | None:
     return counts["noise_mb"] / samples / 100 if samples else None
 
 
-ChunkWatcher = Callable[[Decoded], None]
+ChunkWatcher = Callable[[DecodedChunk], None]

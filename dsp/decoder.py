@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from dsp._chunk import ChunkDecoder, ChunkResult
 from dsp._ledger import Ledger
-from dsp.chunks import Chunk, ChunkWatcher, Decoded
+from dsp.chunks import Chunk, ChunkWatcher, DecodedChunk
 from dsp.efforts import EFFORTS
 from dsp.errors import DegarbleError
 from dsp.samples import REPLY_FREQUENCY_HZ, plan_layout
@@ -218,7 +218,9 @@ class StreamDecoder:
 
     def _enter(self, chunk: Chunk, roster: RosterView, result: ChunkResult) -> None:
         if self.watcher:
-            self.watcher(Decoded(chunk, self.layout, self._effort, self._antenna, roster, result))
+            self.watcher(
+                DecodedChunk(chunk, self.layout, self._effort, self._antenna, roster, result)
+            )
         self._ledger.enter(result)
         self.decoded_s = result.end_s
         self._samples += result.samples

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from dsp._chunk import ChunkDecoder
 from dsp.arrays import Samples
-from dsp.chunks import Decoded
+from dsp.chunks import DecodedChunk
 from dsp.records import Reply
 from dsp.waveforms import length_us
 
@@ -55,7 +55,7 @@ class _Subtracted(NamedTuple):
     gains: list[complex]
 
 
-def dissect(decoded: Decoded, reply: Reply, near: Sequence[Reply]) -> Dissection | None:
+def dissect(decoded: DecodedChunk, reply: Reply, near: Sequence[Reply]) -> Dissection | None:
     """`near` has the replies around it. None if the reply is not in this chunk."""
     decoder = ChunkDecoder(decoded.layout, decoded.effort, decoded.antenna)
     parts = decoder.keep_parts()

@@ -5,7 +5,7 @@ import math
 from dsp._batch import ReplyBatch
 from dsp._chunk import ChunkDecoder
 from dsp._ledger import Ledger
-from dsp.chunks import Chunk, ChunkWatcher, Decoded
+from dsp.chunks import Chunk, ChunkWatcher, DecodedChunk
 from dsp.efforts import EFFORTS
 from dsp.monopulse.antenna import Antenna
 from dsp.samples import REPLY_FREQUENCY_HZ, plan_layout
@@ -43,6 +43,6 @@ class WindowDecoder:
         )
         result = self._decoders[id(antenna)][1].decode(*chunk, roster)
         if self.watcher:
-            self.watcher(Decoded(chunk, layout, self._effort, antenna, roster, result))
+            self.watcher(DecodedChunk(chunk, layout, self._effort, antenna, roster, result))
         self._ledger.enter(result)
         return self._ledger.release(math.inf)

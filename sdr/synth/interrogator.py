@@ -5,7 +5,7 @@ from typing import Literal, Protocol
 
 import numpy as np
 
-from dsp.chunks import Decoded
+from dsp.chunks import DecodedChunk
 from dsp.errors import DegarbleError
 from dsp.interrogations import Answer, Interrogation, Mount, Ownship, Sweep, answers_of
 from dsp.records import Reply
@@ -29,7 +29,7 @@ _SHORT_FRAME_DIGITS = 14
 class Watcher(Protocol):
     """Is shown what the receiver decodes."""
 
-    def see(self, decoded: Decoded) -> None: ...
+    def see(self, decoded: DecodedChunk) -> None: ...
 
     def hear(self, replies: Iterable[Reply]) -> None: ...
 

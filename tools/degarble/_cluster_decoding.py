@@ -7,7 +7,7 @@ from tempfile import TemporaryDirectory
 from typing import NamedTuple
 
 from degarble._decoding import Decoding, Settings
-from degarble.cli.messages import summary_of
+from degarble.output.summary import summary_of
 from degarble.output.writer import ReplyWriter
 from dsp.errors import DegarbleError
 from sdr.recordings.opening import open_recording

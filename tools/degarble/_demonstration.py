@@ -16,7 +16,7 @@ from degarble.scope.cockpit import CockpitView
 from degarble.scope.passive import PassiveView
 from degarble.scope.session import Session
 from dsp._batch import ReplyBatch, batch_of
-from dsp.chunks import Decoded
+from dsp.chunks import DecodedChunk
 from dsp.dissection import Dissection
 from dsp.records import Reply
 from sdr.source import Warn
@@ -57,7 +57,7 @@ class Demonstration:
         batches: Iterable[Iterable[Reply]] = map(self._hear, self.decoding.batches())
         cockpit, last = CockpitView(), dict[int, tuple[str | None, str | None]]()
 
-        def see(decoded: Decoded) -> None:
+        def see(decoded: DecodedChunk) -> None:
             if self.overlap is None:
                 self._shelf.see(decoded)
             if session:

@@ -7,7 +7,7 @@ from datetime import timedelta
 from pathlib import Path
 
 from degarble.output.terminal import name_of
-from dsp.chunks import Decoded
+from dsp.chunks import DecodedChunk
 from dsp.records import Reply
 from dsp.waveforms import length_us
 from sdr.recordings.recorder import Recorder
@@ -17,7 +17,7 @@ _MARGIN_US = 130  # Room for a long frame that overlaps it.
 
 
 def write_excerpt(
-    path: Path, source: Source, decoded: Decoded, reply: Reply, near: list[Reply]
+    path: Path, source: Source, decoded: DecodedChunk, reply: Reply, near: list[Reply]
 ) -> float:
     """The samples are as they were stored, and each reply is annotated. Returns the seconds."""
     chunk, layout = decoded.chunk, decoded.layout

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from itertools import islice
 
-from dsp.chunks import Decoded
+from dsp.chunks import DecodedChunk
 from dsp.dissection import Dissection, dissect
 from dsp.records import Reply
 from dsp.waveforms import length_us
@@ -24,7 +24,7 @@ class Entry:
     number: int
     """Its place among all the replies, from 1."""
     reply: Reply
-    decoded: Decoded | None
+    decoded: DecodedChunk | None
     overlaps: int = 0
     """How many other replies overlap it."""
 
@@ -37,11 +37,11 @@ class Shelf:
         self._lock = threading.Lock()
         self._entries: deque[Entry] = deque(maxlen=_MOST_REPLIES)
         self._on_air: list[tuple[float, Entry]] = []
-        self._waiting: deque[Decoded] = deque()
+        self._waiting: deque[DecodedChunk] = deque()
         self._kept: deque[list[Entry]] = deque()
         self._waiting_bytes = self._kept_bytes = 0
 
-    def see(self, decoded: Decoded) -> None:
+    def see(self, decoded: DecodedChunk) -> None:
         # A copy, since a view would keep the whole of a large block alive.
         chunk = decoded.chunk._replace(raw=memoryview(bytes(decoded.chunk.raw)))
         with self._lock:
@@ -94,7 +94,7 @@ class Shelf:
             self._keep(entry, entry.decoded)
         return entry
 
-    def _chunk_of(self, reply: Reply) -> Decoded | None:
+    def _chunk_of(self, reply: Reply) -> DecodedChunk | None:
         self._release(reply.t)
         first = self._waiting[0] if self._waiting else None
         if first is None or reply.t < first.from_s - _SEAM_S:
@@ -102,7 +102,7 @@ class Shelf:
         is_next = len(self._waiting) > 1 and reply.t >= self._waiting[1].from_s
         return self._waiting[1] if is_next else first
 
-    def _keep(self, entry: Entry, decoded: Decoded) -> None:
+    def _keep(self, entry: Entry, decoded: DecodedChunk) -> None:
         if self._kept and self._kept[-1][0].decoded is decoded:
             self._kept[-1].append(entry)
             return
@@ -119,5 +119,5 @@ class Shelf:
                 each.decoded = None
 
 
-def _size(decoded: Decoded) -> int:
+def _size(decoded: DecodedChunk) -> int:
     return len(decoded.chunk.raw) + _CHUNK_COST_BYTES

@@ -16,11 +16,11 @@ from degarble.cli.messages import (
     BAD_INPUT,
     ProgressBar,
     print_rows,
-    print_summary,
     report_error,
     warn,
 )
 from degarble.cli.signals import stop_on_signal
+from degarble.output.summary import summary_of
 from degarble.output.writer import Destination, OutputError, ReplyWriter
 from dsp.decoder import DEFAULT_LOOK_BACK_S
 from dsp.errors import DegarbleError
@@ -114,7 +114,7 @@ def _decode(writer: ReplyWriter, settings: Settings, source: Source, label: str)
         for batch in decoding.batches():
             writer.write(batch)
             bar.update()
-    print_summary(decoding, time.perf_counter() - started)
+    print_rows(*summary_of(decoding, time.perf_counter() - started))
     if caught:
         raise KeyboardInterrupt
 

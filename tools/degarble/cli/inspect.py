@@ -10,7 +10,8 @@ from typing import TYPE_CHECKING
 
 from degarble._decoding import Decoding, Settings
 from degarble.cli import options
-from degarble.cli.messages import ProgressBar, print_rows, summary_of, warn
+from degarble.cli.messages import ProgressBar, print_rows, warn
+from degarble.output.summary import summary_of
 from degarble.output.writer import cannot_write
 from dsp.decoder import DEFAULT_LOOK_BACK_S
 from dsp.errors import DegarbleError

@@ -13,10 +13,11 @@ from typing import TYPE_CHECKING
 
 from degarble._decoding import Settings
 from degarble.cli import devices, options, scope
-from degarble.cli.messages import print_rows, total_rows, warn
+from degarble.cli.messages import print_rows, warn
 from degarble.cli.signals import stop_on_signal
 from degarble.feeds import USUAL_PORTS
 from degarble.output import _encode
+from degarble.output.summary import total_rows
 from degarble.output.writer import ReplyWriter
 from dsp.errors import DegarbleError
 

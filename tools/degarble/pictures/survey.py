@@ -8,7 +8,7 @@ import numpy as np
 
 from degarble._shelf import Entry
 from dsp.arrays import unpacked
-from dsp.chunks import Decoded
+from dsp.chunks import DecodedChunk
 
 _MOST_BINS = 400
 _MOST_REPLIES = 8000
@@ -28,7 +28,7 @@ class Survey:
         self._power = np.zeros(_SPECTRUM_BINS)
         self._spectra = 0
 
-    def see(self, decoded: Decoded) -> None:
+    def see(self, decoded: DecodedChunk) -> None:
         chunk, layout = decoded.chunk, decoded.layout
         self._bin((decoded.from_s + decoded.result.end_s) / 2).update(decoded.counts())
         count = min((chunk.own_end - chunk.own_first) // _SPECTRUM_BINS, _MOST_SPECTRA)

@@ -8,7 +8,7 @@ from collections.abc import Iterable
 import msgspec
 
 from degarble._shelf import Entry
-from dsp.chunks import Decoded, noise_dbfs_of
+from dsp.chunks import DecodedChunk, noise_dbfs_of
 
 _SPAN_S = 5
 
@@ -30,7 +30,7 @@ class Meter:
         self._seconds: dict[int, Counter[str]] = defaultdict(Counter)
         self._first_t: float | None = None
 
-    def see(self, decoded: Decoded) -> None:
+    def see(self, decoded: DecodedChunk) -> None:
         with self._lock:
             self._second(decoded.from_s).update(decoded.counts())
 

@@ -16,7 +16,7 @@ from degarble.scope.health import Health, Meter
 from degarble.scope.pacing import Pacer
 from degarble.scope.traffic import Traffic, View
 from dsp._batch import ReplyBatch
-from dsp.chunks import Decoded
+from dsp.chunks import DecodedChunk
 from dsp.records import Reply
 
 Among = Literal["all", "overlapping", "doubtful", "mode_s", "mode_ac"]
@@ -58,7 +58,7 @@ class Session:
         self._t, self._shown_t, self._due_s = 0.0, -math.inf, 0.0
         self._shown = 0.0, Traffic(), self._meter.health(0, None)
 
-    def see(self, decoded: Decoded) -> None:
+    def see(self, decoded: DecodedChunk) -> None:
         self.shelf.see(decoded)
         self._meter.see(decoded)
 
