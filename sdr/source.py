@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator
 from typing import TYPE_CHECKING, NamedTuple
 
 from dsp.samples import SAMPLE_BYTES
@@ -14,15 +14,16 @@ if TYPE_CHECKING:
 
 Warn = Callable[[str], None]
 
+# Wall times are written from 64 bits of nanoseconds, which must hold the one and the other.
+PLAUSIBLE_YEARS = range(1970, 2200)
+LONGEST_S = 1e9
+
 
 class Block(NamedTuple):
     data: bytes
     """Interleaved I and Q, with each instant's channels together."""
     gap_samples: int = 0
     """How many samples are missing just before it."""
-
-
-PLAUSIBLE_YEARS = range(1970, 2200)  # Wall times are written from 64 bits of nanoseconds.
 
 
 class Facts(NamedTuple):
@@ -48,8 +49,8 @@ class Source(NamedTuple):
     """The format comes from a header, so there is no use in guessing another."""
     share_read: Callable[[], float] | None = None
     """From 0 to 1, where the length is known."""
-    annotations: Sequence[object] = ()
-    """SigMF's, unchecked."""
+    annotations: Iterable[object] = ()
+    """SigMF's, unchecked. Each pass reads them from the recording, which must still be open."""
 
 
 def first_channel(data: bytes, facts: Facts) -> bytes:

@@ -6,7 +6,7 @@ import msgspec
 
 from dsp.errors import DegarbleError
 from dsp.interrogations import Interrogation, Sweep
-from sdr.source import Source
+from sdr.source import LONGEST_S, Source
 
 _INTERROGATION_KEY, _BORESIGHT_KEY = "degarble:interrogation", "degarble:boresight_deg"
 
@@ -35,10 +35,11 @@ def sweeps_of(source: Source) -> list[Sweep]:
         try:
             sent = msgspec.convert(table[_INTERROGATION_KEY], Interrogation)
             boresight_deg = msgspec.convert(table.get(_BORESIGHT_KEY, sent.beam_deg), float)
-            bytes.fromhex(sent.uplink)
-            if not math.isfinite(sent.t + sent.farthest_nmi + boresight_deg):
-                raise ValueError("a number is not finite")
-            if sent.mode == "S" and len(sent.uplink) not in (14, 28):
+            frame = bytes.fromhex(sent.uplink)
+            numbers = (sent.t, sent.nearest_nmi, sent.farthest_nmi, boresight_deg)
+            if not all(abs(number) < LONGEST_S for number in numbers):
+                raise ValueError("a number is out of range")
+            if sent.mode == "S" and len(frame) not in (7, 14):
                 raise ValueError("Mode S needs its uplink frame")
         except ValueError as error:
             raise DegarbleError(

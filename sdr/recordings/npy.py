@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import math
+import warnings
 from typing import TYPE_CHECKING, Any
 
 from dsp.errors import DegarbleError
-from sdr.recordings.stream import ByteStream, Encoding
+from sdr.recordings.stream import ByteStream, Encoding, ShortReads
 from sdr.source import Facts, Source
 
 if TYPE_CHECKING:
@@ -18,12 +19,13 @@ MAGIC = b"\x93NUMPY"
 def read_npy(stream: ByteStream) -> Source:
     from numpy.lib import format as npy
 
-    file: Any = stream
+    file: Any = ShortReads(stream)
     try:
         old = npy.read_magic(file) == (1, 0)
         read_header = npy.read_array_header_1_0 if old else npy.read_array_header_2_0
-        shape, by_columns, dtype = read_header(file)
-    except (ValueError, SyntaxError, EOFError) as error:
+        with warnings.catch_warnings(action="ignore"):  # Of old spellings that it still reads.
+            shape, by_columns, dtype = read_header(file)
+    except Exception as error:  # The header is Python text, so almost anything may be raised.
         raise DegarbleError(
             f"the header of {stream.name} is damaged; save the array again"
         ) from error

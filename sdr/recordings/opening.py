@@ -12,8 +12,9 @@ from dsp.errors import DegarbleError
 from dsp.samples import SAMPLE_BYTES
 from sdr.recordings import npy, sigmf, wav
 from sdr.recordings.names import RAW_EXTENSIONS, extension_of, facts_from_name, is_recording_name
+from sdr.recordings.sigmf_metadata import read_metadata
 from sdr.recordings.stream import ByteStream, cannot_open, torn_sample_message
-from sdr.source import Block, Facts, Source, Warn
+from sdr.source import PLAUSIBLE_YEARS, Block, Facts, Source, Warn
 
 STANDARD_INPUT = "-"
 _PEEK_BYTES = 1024
@@ -26,17 +27,19 @@ def open_recording(name: str, given: Facts, warn: Warn) -> Iterator[Source]:
     """What is `given` overrides the file's metadata, and that overrides its name."""
     with ExitStack() as files:
         source = _open(name, given, warn, files)
-        if source.format_is_certain and given.sample_format not in (
-            None,
-            source.facts.sample_format,
-        ):
-            warn(f"{source.name} says how its samples are stored, so the format given is ignored")
-        if source.format_is_certain and given.channels not in (None, source.facts.channels or 1):
-            warn(f"{source.name} says how many channels it has, so the number given is ignored")
         if source.format_is_certain:
+            says = f"{source.name} says how"
+            if given.sample_format not in (None, source.facts.sample_format):
+                warn(f"{says} its samples are stored, so the format given is ignored")
+            if given.channels not in (None, source.facts.channels or 1):
+                warn(f"{says} many channels it has, so the number given is ignored")
             given = given._replace(sample_format=None, channels=None)
         named = facts_from_name(Path(name).name)
-        source = source._replace(facts=given.or_else(source.facts).or_else(named))
+        facts = given.or_else(source.facts).or_else(named)
+        if facts.start and facts.start.year not in PLAUSIBLE_YEARS:
+            warn(f"{source.name} claims to be from the year {facts.start.year}; ignoring its time")
+            facts = facts._replace(start=None)
+        source = source._replace(facts=facts)
         yield source if (given.channels or 1) == 1 else _in_whole_instants(source, warn)
 
 
@@ -73,7 +76,7 @@ def peek_at(name: str) -> bytes:
     """The first bytes, left to be read again; none if it is for `open_recording` to judge."""
     if name == STANDARD_INPUT:
         return bytes(_standard_input().peek()[:_PEEK_BYTES])
-    if is_recording_name(name) or not Path(name).is_file():
+    if is_recording_name(name) or not os.path.isfile(name):  # noqa: PTH113
         return b""
     with open_bytes(name, lambda _: None) as stream:
         return stream.peek(_PEEK_BYTES)
@@ -99,9 +102,13 @@ def _open(name: str, given: Facts, warn: Warn, files: ExitStack) -> Source:
     path, metadata = Path(name), None
     if pair := sigmf.pair_of(path):
         meta, path = pair
-        if meta.exists() or not (given.sample_format and given.rate_hz):
-            metadata = sigmf.load_metadata(meta)
+        if sigmf.exists(meta):
+            metadata = read_metadata(lambda: open_bytes(str(meta), warn))
             path = meta.parent / Path(metadata.dataset).name if metadata.dataset else path
+        elif not (given.sample_format and given.rate_hz):
+            raise DegarbleError(
+                f"there is no file {meta}; put it beside the data, or give --format and --rate"
+            )
     file = _file(path, files)
     if extension_of(name.lower().removesuffix(".xz")) == sigmf.ARCHIVE:
         source = sigmf.open_archive(file, name, warn, files)

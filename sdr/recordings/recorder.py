@@ -13,8 +13,10 @@ from typing import IO
 from dsp.errors import DegarbleError
 from dsp.samples import SAMPLE_BYTES
 from sdr.recordings import sigmf
+from sdr.recordings.sigmf_metadata import ANTENNA_KEY
 from sdr.source import Block, Facts
 
+_EXTENSION = {"name": "degarble", "version": "1.0.0", "optional": True}
 _DATATYPES = {"cu8": "cu8", "cs8": "ci8", "cs16": "ci16_le", "cf32": "cf32_le"}
 
 
@@ -27,7 +29,7 @@ def pair_for(path: Path) -> tuple[Path, Path]:
 
 def refuse_to_overwrite(*paths: Path) -> None:
     for path in paths:
-        if path.exists():
+        if sigmf.exists(path):
             raise DegarbleError(
                 f"{path} exists; choose another name, or add --force to overwrite it"
             )
@@ -43,8 +45,9 @@ class Recorder:
         self._facts = facts
         self._rate_hz = facts.rate_hz
         self._sample_bytes = channels * SAMPLE_BYTES[facts.sample_format]
-        self._lost_samples = 0
-        self._captures: list[dict[str, object]] = []
+        self._lost_samples = self._marked_lost_samples = 0
+        self._captures: dict[int, bytes] = {}
+        """By first sample. They are kept as text, since each gap writes them all again."""
         self._annotations: IO[bytes] | None = None
         self._global: dict[str, object] = {
             "core:datatype": _DATATYPES[facts.sample_format],
@@ -57,8 +60,8 @@ class Recorder:
         if facts.antenna:
             import msgspec
 
-            self._global["core:extensions"] = [sigmf.EXTENSION]
-            self._global[sigmf.ANTENNA_KEY] = msgspec.to_builtins(facts.antenna)
+            self._global["core:extensions"] = [_EXTENSION]
+            self._global[ANTENNA_KEY] = msgspec.to_builtins(facts.antenna)
         self._start_capture()
         self._file = self.data_path.open("wb", buffering=0)
 
@@ -66,7 +69,7 @@ class Recorder:
         self._lost_samples += block.gap_samples
         if not block.data:
             return
-        if self._captures[-1]["core:global_index"] != self._marked_index():
+        if self._lost_samples != self._marked_lost_samples:
             self._start_capture()
         data = memoryview(block.data)
         try:
@@ -79,7 +82,7 @@ class Recorder:
         """Each is a JSON object, in order of time. They wait in a file until `close`."""
         if self._annotations is None:
             self._annotations = tempfile.TemporaryFile(dir=self.meta_path.parent)  # noqa: SIM115
-            self._global["core:extensions"] = [sigmf.EXTENSION]
+            self._global["core:extensions"] = [_EXTENSION]
         self._annotations.write(b",\n" * (self._annotations.tell() > 0) + b"    " + annotation)
 
     def close(self) -> None:
@@ -93,12 +96,6 @@ class Recorder:
                 parts = iter(lambda: waiting.read(2**20), b"")
                 replace_whole(self.meta_path, chain([head, b"[\n"], parts, [b"\n  ]", tail]))
 
-    def _marked_index(self) -> object:
-        """What the last capture's global index is, if nothing has been lost since it began."""
-        start = self._captures[-1]["core:sample_start"]
-        assert isinstance(start, int)
-        return start + self._lost_samples
-
     def _start_capture(self) -> None:
         index = self.samples + self._lost_samples
         capture: dict[str, object] = {"core:sample_start": self.samples, "core:global_index": index}
@@ -108,15 +105,14 @@ class Recorder:
             capture["core:datetime"] = _stamp(
                 self._facts.start + timedelta(seconds=index / self._rate_hz)
             )
-        self._captures = [
-            each for each in self._captures if each["core:sample_start"] != self.samples
-        ]
-        self._captures.append(capture)
+        self._captures[self.samples] = b"    " + json.dumps(capture).encode()
+        self._marked_lost_samples = self._lost_samples
         replace_whole(self.meta_path, self._metadata())
 
     def _metadata(self) -> bytes:
-        document = {"global": self._global, "captures": self._captures, "annotations": []}
-        return json.dumps(document, indent=2).encode() + b"\n"
+        head = json.dumps({"global": self._global}, indent=2).encode().removesuffix(b"\n}")
+        captures = b",\n".join(self._captures.values())
+        return b'%s,\n  "captures": [\n%s\n  ],\n  "annotations": []\n}\n' % (head, captures)
 
 
 def replace_whole(path: Path, data: bytes | Iterable[bytes]) -> None:

@@ -1,14 +1,14 @@
 """Bytes from a file, a pipe or an archive, and their conversion to samples."""
 
 import io
-import zlib
 from collections.abc import Iterator
-from typing import IO, NamedTuple
+from typing import IO, Any, NamedTuple
 
 from dsp.errors import DegarbleError
 from sdr.source import Block, Warn
 
 BLOCK_BYTES = 2**18  # Larger blocks leave the cache, and are mapped afresh for each read.
+_LONGEST_HEADER_BYTES = 2**20
 _NATIVE_FORMATS = {"u1": "cu8", "i1": "cs8", "<i2": "cs16", "<f4": "cf32"}
 
 
@@ -29,7 +29,7 @@ class ByteStream:
             return data
         try:
             return b"" if self._ended else self._read_some(most)
-        except (EOFError, zlib.error, OSError) as error:
+        except Exception as error:  # Each kind of compression, and tar, has errors of its own.
             self._ended = True
             self.warn(f"{self.name} is cut short or damaged ({error}); using what came before")
             return b""
@@ -59,6 +59,21 @@ class ByteStream:
                 return
             count = None if count is None else count - len(data)
             yield data
+
+
+class ShortReads:
+    """A file for a library that reads as much as a length field says, however wrong that is."""
+
+    def __init__(self, file: IO[bytes] | ByteStream) -> None:
+        self._file = file
+
+    def read(self, count: int) -> bytes:
+        if not 0 <= count <= _LONGEST_HEADER_BYTES:
+            raise ValueError(f"a length of {count} bytes")
+        return self._file.read(count)
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._file, name)
 
 
 class Encoding(NamedTuple):

@@ -29,12 +29,13 @@ _LONGEST_TRAILER = 2**20
 def read_wav(stream: ByteStream) -> Source:
     stream.skip(12)
     chunks: dict[bytes, bytes] = {}
-    while len(head := stream.read(8)) == 8:
+    while len(head := stream.read(8)) == 8 and any(head):  # Zeros would pass for endless chunks.
         tag, length = struct.unpack("<4sI", head)
         if tag == b"data":
             break
-        chunks[tag] = stream.read(min(length, 64))
-        stream.skip(length + length % 2 - len(chunks[tag]))
+        if tag in (b"fmt ", b"ds64", b"auxi"):
+            chunks[tag] = stream.peek(min(length, 64))
+        stream.skip(length + length % 2)
     else:
         raise DegarbleError(f"{stream.name} is a WAV file with no samples in it; record it again")
     if len(chunks.get(b"ds64", b"")) >= 16 and length == 0xFFFFFFFF:

@@ -1,6 +1,7 @@
 import gzip
 import json
 import struct
+import tracemalloc
 from datetime import UTC, datetime
 
 import numpy as np
@@ -196,6 +197,53 @@ def test_sigmf_datatypes(datatype, kind, zero, sky, tmp_path):
     assert decoded(sigmf_pair(tmp_path, data, datatype=datatype)) == sky.payloads
 
 
+@pytest.mark.parametrize("encoding", ["cp1252", "utf-8-sig", "utf-16"])
+@pytest.mark.parametrize("zipped", [False, True])
+def test_sigmf_metadata_however_it_is_saved(encoding, zipped, sky, tmp_path):
+    path = sigmf_pair(tmp_path, sky.raw("cu8"), description="ROOF")
+    data = path.read_text().replace("ROOF", "Köln").encode(encoding)
+    path.unlink()
+    written(tmp_path / (path.name + ".gz" * zipped), gzip.compress(data) if zipped else data)
+    assert decoded(tmp_path / "r") == sky.payloads
+
+
+def test_a_later_part_of_a_split_sigmf_recording(sky, tmp_path):
+    path = sigmf_pair(tmp_path, sky.raw("cu8"), [{"sample_start": 2000}], offset=2000)
+    assert decoded(path) == sky.payloads
+
+
+def test_annotations_are_not_held_in_memory(sky, tmp_path):
+    path = sigmf_pair(tmp_path, sky.raw("cu8"))
+    notes = [{"core:sample_start": n, "core:comment": "x" * 2000} for n in range(3000)]
+    path.write_text(json.dumps({"annotations": notes} | json.loads(path.read_text())))
+    tracemalloc.start()
+    try:
+        with open_recording(str(path), Facts(), pytest.fail) as source:
+            assert all(read == note for read, note in zip(source.annotations, notes, strict=True))
+        assert tracemalloc.get_traced_memory()[1] < path.stat().st_size / 3
+    finally:
+        tracemalloc.stop()
+
+
+@pytest.mark.parametrize(
+    ("captures", "warning"),
+    [
+        ([{}, {"sample_start": 10, "global_index": 2**62}], "years late"),
+        ([{"datetime": "9999-12-31T23:59:59-01:00"}], "year 9999"),
+    ],
+)
+def test_impossible_sigmf_times_are_ignored(captures, warning, sky, tmp_path):
+    with pytest.warns(DegarbleWarning, match=warning):
+        replies = list(degarble.decode_file(sigmf_pair(tmp_path, sky.raw("cu8"), captures)))
+    assert payloads(replies) == sky.payloads
+    assert replies[0].t == pytest.approx(300e-6, abs=1e-7)
+
+
+def test_a_name_that_is_too_long(tmp_path):
+    with pytest.raises(DegarbleError, match="too long"):
+        decoded(tmp_path / ("x" * 300))
+
+
 def test_sigmf_channels(sky, tmp_path):
     data = np.stack([sky.samples, 0 * sky.samples], axis=1).tobytes()
     with pytest.warns(DegarbleWarning, match="2 channels"):
@@ -244,6 +292,9 @@ def test_flaws_give_a_warning_and_the_rest_decodes(name, spoil, warning, sky, tm
         ({"datatype": "rf32_le"}, "must be complex"),
         ({"sample_rate": "fast"}, "core:sample_rate"),
         ({"sample_rate": 1e6}, "too low"),
+        ({"num_channels": 0.5}, "core:num_channels"),
+        ({"num_channels": 2**40}, "core:num_channels"),
+        ({"dataset": "a\0"}, "core:dataset"),
         ({"captures": [{"frequency": 433e6}]}, "excludes 1090 MHz"),
         ({"captures": [{"datetime": "noon"}]}, "core:datetime"),
     ],
