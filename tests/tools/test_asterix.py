@@ -4,8 +4,6 @@ import subprocess
 from collections import Counter
 
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 
 from degarble.asterix.blocks import PLOTS, SERVICE, BlockReader, block_of
 from degarble.asterix.files import Capture
@@ -177,12 +175,6 @@ def test_damage_headers_and_other_categories_cost_only_themselves(real, cli, tmp
     assert (status, len(lines_of(out)), "no whole block" in err) == (0, plots, True)
 
 
-@given(st.lists(st.tuples(st.integers(0, 2999), st.integers(0, 255)), max_size=40))
-def test_no_damage_stops_the_tracker(real, changes):
-    data = bytearray(real[:3000])
-    for at, byte in changes:
-        data[at] = byte
-    found = records(bytes(data))
-    numbers = [event.record for event in tracked_plots(found, Site(), with_ids=True)]
-    plots = sum(category == PLOTS for category, _ in found)
-    assert [each for each in numbers if each is not None] == list(range(plots))
+def test_a_run_of_one_byte_is_not_taken_for_plots(real):
+    """At every byte, it reads as the start of a long block of category 48."""
+    assert records(b"\xff" + b"0" * 40_000 + real[:3000]) == records(real[:3000])

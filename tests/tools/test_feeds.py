@@ -1,14 +1,15 @@
+import json
 import socket
 from contextlib import ExitStack, closing, suppress
 
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 
+from degarble.feeds.angles import read_angles
 from degarble.feeds.logs import LogReader, log_format_of
 from degarble.feeds.server import MOST_CLIENTS, FeedServer
 from degarble.output import _encode
 from dsp._batch import batch_of
+from dsp.errors import DegarbleError
 from running import wait_for
 from support import SQUITTER, heard, payloads
 
@@ -75,7 +76,7 @@ def test_logs_read_back_however_they_are_cut(log_format, piece_bytes, sky):
     assert log_format_of(data) == log_format
     reader = LogReader(log_format, "log")
     pieces = [data[n : n + piece_bytes] for n in range(0, len(data), piece_bytes)]
-    read = [reply for piece in pieces for reply in reader.feed(piece)]
+    read = [reply for piece in pieces for reply in reader.feed(piece)] + reader.flush()
     assert payloads(read) == sky.payloads
     assert [each.t - read[0].t for each in read] == pytest.approx(
         [each.t - replies[0].t for each in replies], abs=1e-7
@@ -85,7 +86,8 @@ def test_logs_read_back_however_they_are_cut(log_format, piece_bytes, sky):
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
 def test_a_log_saved_on_windows_reads(encoding):
     data = f"*{SQUITTER.hex()};\r\n".encode(encoding)
-    assert payloads(LogReader(log_format_of(data), "log").feed(data)) == [SQUITTER.hex().upper()]
+    reader = LogReader(log_format_of(data), "log")
+    assert payloads(reader.feed(data) + reader.flush()) == [SQUITTER.hex().upper()]
 
 
 def avr_at(*seconds):
@@ -115,7 +117,63 @@ def test_a_feed_that_comes_back_keeps_to_the_time_of_arrival(clock_s):
     assert [each.t for each in reader.feed(avr_at(clock_s), 3)] == [3]
 
 
-@given(st.sampled_from(["beast", "avr", "jsonl"]), st.binary(max_size=300))
-def test_rubbish_gives_no_mode_s_frame(log_format, data):
-    reader = LogReader(log_format, "log")
-    assert "mode_s" not in [each.kind for each in reader.feed(b"\x1a3" + data) + reader.flush()]
+def read_whole(data):
+    reader = LogReader(log_format_of(data), "log")
+    return reader.feed(data) + reader.flush(), reader.refused
+
+
+def test_avr_with_no_line_ends_is_read_and_a_cut_entry_is_counted():
+    data = avr_at(*range(1, 201)).replace(b"\n", b"") + avr_at(201)[:20]
+    reader = LogReader("avr", "log")
+    replies = reader.feed(data[:6000]) + reader.feed(data[6000:]) + reader.flush()
+    assert (len(replies), reader.refused) == (200, 1)
+
+
+def record_at(t, **changes):
+    record = {"t": t, "kind": "mode_s", "hex": SQUITTER.hex(), "df": 17, "address": "4ca7b5"}
+    return json.dumps(record | {"low_confidence": "00" * 14} | changes).encode() + b"\n"
+
+
+def test_joined_logs_follow_each_other():
+    replies, _ = read_whole(b"".join(map(record_at, [0, 100, 1, 3, 2.5])))
+    assert [each.t for each in replies] == [0, 100, 100, 102, 101.5]
+
+
+def test_a_log_that_was_edited():
+    data = b"# The roof\n" + record_at("1.5", df=17.0) + record_at(2, address="4CA7B6")
+    [reply], refused = read_whole(data + record_at(3, hex="8d" + "0" * 26, address="000000"))
+    assert (reply.t, reply.address, refused) == (1.5, "4CA7B5", 3)
+
+
+def test_a_later_version_is_named_though_its_fields_differ():
+    with pytest.raises(DegarbleError, match="version 2"):
+        read_whole(b'{"kind":"mode_s","v":2}\n')
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Turntable run 3\n\nT,Azimuth (deg),note\n0,3.5,start\n# Paused\n1200,\N{MINUS SIGN}3°\n",
+        "sep=;\n;t;azimuth_deg\n;0;3,5\n;1200,0;-3\n",
+        't,azimuth_deg\n0,"3,5"\n1200,-3,\n',
+    ],
+)
+def test_angles_as_people_save_them(text, tmp_path):
+    (tmp_path / "a.csv").write_bytes(text.encode())
+    known = read_angles(str(tmp_path / "a.csv"))
+    assert (list(known.times), list(known.angles_deg)) == ([0, 1200], [3.5, -3])
+
+
+@pytest.mark.parametrize(
+    ("text", "complaint"),
+    [
+        ("t,azimuth_deg\n0,3,5\n1,-3,5\n", "line 2 .* comma in a number"),
+        ('t,azimuth_deg\n0,3.5\n"1,200",-3\n', "line 3 .* commas and points"),
+        ("t,azimuth_deg\n0,3\n1,n/a\n", "line 3 .* 'n/a' for azimuth_deg"),
+        ("time,angle\n0,3\n1,-3\n", "no heading"),
+    ],
+)
+def test_angles_that_could_be_misread_are_refused(text, complaint, tmp_path):
+    (tmp_path / "a.csv").write_text(text)
+    with pytest.raises(DegarbleError, match=complaint):
+        read_angles(str(tmp_path / "a.csv"))

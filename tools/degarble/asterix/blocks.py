@@ -5,11 +5,14 @@ longer over an hour of plots than everything else together.
 """
 
 from collections.abc import Iterator
+from contextlib import suppress
 from typing import Literal, NamedTuple
 
 PLOTS, SERVICE = 48, 34
 HEADER_BYTES = 3
 _FLAGS_PER_BYTE = 7
+_WITNESSES = 8
+_NAMES_ITS_RADAR = 0x80
 
 
 class Repeated(NamedTuple):
@@ -39,10 +42,8 @@ _PROFILES: dict[int, dict[str, Size]] = {
 _ITEMS = {category: list(profile.items()) for category, profile in _PROFILES.items()}
 
 
-def records_of(block: bytes) -> list[Items] | None:
-    """None unless its records fill it exactly. Other categories have no records."""
-    if block[0] not in _PROFILES:
-        return []
+def _records_of(block: bytes) -> list[Items] | None:
+    """None unless its records fill it exactly."""
     profile, at, records = _ITEMS[block[0]], HEADER_BYTES, []
     try:
         while at < len(block) and any(block[at : at + 4]):  # Some senders pad with zeros.
@@ -68,6 +69,10 @@ def block_of(category: int, items: Items) -> bytes:
     return bytes([category]) + (HEADER_BYTES + len(record)).to_bytes(2) + record
 
 
+class _NotYetError(Exception):
+    """The bytes that would settle it are still to come."""
+
+
 class BlockReader:
     """After damage, or a recorder's own header, it goes on at the next block that is whole."""
 
@@ -79,35 +84,43 @@ class BlockReader:
     def feed(self, data: bytes, *, is_end: bool) -> Iterator[tuple[int, Items]]:
         """Records, each with its category."""
         data, at = self._rest + data, 0
-        # Short of the end, it keeps back enough to hold the longest block and see past it.
-        while at < len(data) - (0 if is_end else 2**16 + HEADER_BYTES):
-            end = at + int.from_bytes(data[at + 1 : at + HEADER_BYTES])
-            records = None
-            if at + HEADER_BYTES < end <= len(data):
-                if data[at] in _PROFILES:
-                    records = records_of(data[at:end]) or None
-                elif self._is_in_step and _leads_on(data, end):
-                    records = []
-            self._is_in_step = records is not None
-            if records is None:
-                self.skipped_bytes += bool(data[at])
-                at += 1
-                continue
-            yield from ((data[at], record) for record in records)
-            at = end
+        with suppress(_NotYetError):
+            while at < len(data):
+                end = _end_of_block(data, at, is_end)
+                records: list[Items] | None = None
+                if at + HEADER_BYTES < end <= len(data):
+                    if data[at] not in _PROFILES:
+                        records = [] if self._is_in_step and _leads_on(data, end, is_end) else None
+                    # Else a run of "0", which is 48, would be parsed as a long block at each byte.
+                    elif self._is_in_step or data[at + HEADER_BYTES] & _NAMES_ITS_RADAR:
+                        records = _records_of(data[at:end]) or None
+                self._is_in_step = records is not None
+                if records is None:
+                    self.skipped_bytes += bool(data[at])
+                    at += 1
+                    continue
+                yield from ((data[at], record) for record in records)
+                at = end
         self._rest, self._is_in_step = data[at:], self._is_in_step or is_end
 
 
-def _leads_on(data: bytes, at: int) -> bool:
+def _end_of_block(data: bytes, at: int, is_end: bool) -> int:
+    end = at + int.from_bytes(data[at + 1 : at + HEADER_BYTES])
+    if not is_end and max(end, at + HEADER_BYTES) > len(data):
+        raise _NotYetError
+    return end
+
+
+def _leads_on(data: bytes, at: int, is_end: bool) -> bool:
     """Whether a length in a category that we don't read is followed by blocks, not by chance."""
-    for _ in range(8):
-        end = at + int.from_bytes(data[at + 1 : at + HEADER_BYTES])
+    for _ in range(_WITNESSES):
+        end = _end_of_block(data, at, is_end)
         if at == len(data) or (end > len(data) and data[at] in _PROFILES):
             return True
         if not at + HEADER_BYTES < end <= len(data):
             return False
         if data[at] in _PROFILES:
-            return bool(records_of(data[at:end]))
+            return bool(_records_of(data[at:end]))
         at = end
     return True
 

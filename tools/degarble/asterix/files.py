@@ -1,22 +1,22 @@
 """Files of ASTERIX: bare blocks, or UDP in a packet capture."""
 
 import io
-import struct
 from collections.abc import Iterator
-from pathlib import Path
 
 from degarble.asterix.blocks import BlockReader, Items
 from dsp.errors import DegarbleError
-from sdr.recordings.stream import ByteStream
+from sdr.recordings.names import extension_of
+from sdr.recordings.stream import ByteStream, ShortReads
 from sdr.source import Warn
 
+_NEXT_GENERATION_MAGIC = b"\x0a\x0d\x0d\x0a"
 _CAPTURE_MAGICS = (
+    _NEXT_GENERATION_MAGIC,
     b"\xd4\xc3\xb2\xa1",
     b"\xa1\xb2\xc3\xd4",
     b"\x4d\x3c\xb2\xa1",
     b"\xa1\xb2\x3c\x4d",
 )
-_NEXT_GENERATION_MAGIC = b"\x0a\x0d\x0d\x0a"
 _EXTENSIONS = (".ast", ".asterix", ".pcap", ".pcapng")
 _PORT = 8600  # Where Wireshark expects it.
 _LOOPBACK = bytes([127, 0, 0, 1])
@@ -24,17 +24,17 @@ _RAW_IP = 101
 
 
 def is_asterix(name: str, head: bytes) -> bool:
-    if Path(name.lower().removesuffix(".gz")).suffix in _EXTENSIONS:
+    if extension_of(name) in _EXTENSIONS:
         return True
     reader = BlockReader()
     records = list(reader.feed(head, is_end=True))
     is_bare = len(records) > 1 and reader.skipped_bytes < len(head) / 2
-    return is_bare or head[:4] in (*_CAPTURE_MAGICS, _NEXT_GENERATION_MAGIC)
+    return is_bare or head[:4] in _CAPTURE_MAGICS
 
 
 def records_in(stream: ByteStream, warn: Warn) -> Iterator[tuple[int, Items]]:
     reader = BlockReader()
-    if stream.peek(4)[:4] in (*_CAPTURE_MAGICS, _NEXT_GENERATION_MAGIC):
+    if stream.peek(4) in _CAPTURE_MAGICS:
         for datagram in _datagrams(stream, warn):
             yield from reader.feed(datagram, is_end=True)
     else:
@@ -56,9 +56,9 @@ def _datagrams(stream: ByteStream, warn: Warn) -> Iterator[bytes]:
         **dict.fromkeys((12, _RAW_IP, 228), dpkt.ip.IP),
         229: dpkt.ip6.IP6,
     }
-    is_next_generation = stream.peek(4)[:4] == _NEXT_GENERATION_MAGIC
+    is_next_generation = stream.peek(4) == _NEXT_GENERATION_MAGIC
     try:
-        packets = (dpkt.pcapng if is_next_generation else dpkt.pcap).Reader(stream)
+        packets = (dpkt.pcapng if is_next_generation else dpkt.pcap).Reader(ShortReads(stream))
         if packets.datalink() not in links:
             raise DegarbleError(
                 f"{stream.name} was captured on link type {packets.datalink()}; "
@@ -67,15 +67,15 @@ def _datagrams(stream: ByteStream, warn: Warn) -> Iterator[bytes]:
         for _, packet in packets:
             try:
                 layer = links[packets.datalink()](packet)
-            except dpkt.Error:
+            except Exception:  # dpkt also raises IndexError and the like on a damaged packet.
                 continue
             while isinstance(layer, dpkt.Packet) and not isinstance(layer, dpkt.udp.UDP):
                 layer = layer.data
             if isinstance(layer, dpkt.udp.UDP):
                 yield bytes(layer.data)
-    except (dpkt.Error, struct.error, ValueError) as error:
-        if isinstance(error, DegarbleError):
-            raise
+    except DegarbleError:
+        raise
+    except Exception:
         warn(f"{stream.name} is cut short or damaged; using the packets before that")
 
 

@@ -2,10 +2,12 @@
 
 import csv
 import json
-import math
+import re
+import reprlib
 from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,6 +17,8 @@ from sdr.recordings.stream import cannot_open
 from sdr.toml_files import decoded_text
 
 _SAME_REPLY_S = 0.5e-6
+_KEYS = {"t": "seconds", "azimuth_deg": "degrees"}
+_LARGEST_NUMBER = 1e15
 
 
 class KnownAngles(NamedTuple):
@@ -51,16 +55,16 @@ def read_angles(name: str) -> KnownAngles:
         ) from None
     except OSError as error:
         raise cannot_open(name, error) from error
-    entries, lists_replies = [], False
-    for number, row in _rows(text):
-        try:
-            entries.append([float(str(row[key]).replace(",", ".")) for key in ("t", "azimuth_deg")])
-        except (KeyError, TypeError, ValueError):
-            entries.append([math.nan])
-        if not all(map(math.isfinite, entries[-1])):
+    entries, lists_replies, decimal_marks = [], False, set[str]()
+    for number, row in _rows(text, name):
+        place = f"line {number} of {name}"
+        cells = {key: str(row.get(key, "")).strip() for key in _KEYS}
+        entries.append([_number(cell, key, place) for key, cell in cells.items()])
+        decimal_marks.update(mark for mark in ",." if mark in "".join(cells.values()))
+        if len(decimal_marks) > 1:
             raise DegarbleError(
-                f"line {number} of {name} lacks a number for t or azimuth_deg; head the file "
-                "with those two names, for seconds and for degrees clockwise from boresight"
+                f"{place} brings a mix of commas and points in numbers; use one of them for "
+                "decimals, and nothing between thousands"
             )
         lists_replies |= "kind" in row
     if len(entries) < 2:
@@ -71,20 +75,50 @@ def read_angles(name: str) -> KnownAngles:
     return KnownAngles(times, angles_deg, lists_replies)
 
 
-def _rows(text: str) -> Iterator[tuple[int, Any]]:
-    lines = [(n, line) for n, line in enumerate(text.split("\n"), 1) if line.strip(" \t,;")]
-    if text.lstrip().startswith("{"):
-        for number, line in lines:
-            try:
-                yield number, json.loads(line)
-            except ValueError:
-                yield number, {}
-    elif lines:
-        delimiter = max(",;\t", key=lines[0][1].count)
-        rows = csv.reader((line for _, line in lines), delimiter=delimiter, skipinitialspace=True)
+def _number(cell: str, key: str, place: str) -> float:
+    with suppress(ValueError):
+        value = float(cell.replace(",", ".").replace("\N{MINUS SIGN}", "-").removesuffix("°"))
+        if abs(value) < _LARGEST_NUMBER:
+            return value
+    found = reprlib.repr(cell) if cell else "nothing"
+    raise DegarbleError(f"{place} has {found} for {key}; give a plain number of {_KEYS[key]}")
+
+
+def _rows(text: str, name: str) -> Iterator[tuple[int, dict[str, object]]]:
+    """With their line numbers. Comments and any title above the heading are passed over."""
+    lines = [
+        (number, line)
+        for number, line in enumerate(text.split("\n"), 1)
+        if line.strip(" \t,;") and not line.lstrip().startswith("#")
+    ]
+    is_json = bool(lines) and lines[0][1].lstrip().startswith("{")
+    keys, delimiter = list[str](), ","
+    for number, line in lines:
         try:
-            keys = [key.strip().lower() for key in next(rows)]
-            for (number, _), row in zip(lines[1:], rows, strict=False):
-                yield number, dict(zip(keys, row, strict=False))
-        except csv.Error:
-            yield lines[rows.line_num - 1][0], {}
+            if is_json:
+                yield number, dict(json.loads(line))
+            elif keys:
+                cells = _cells(line, delimiter)
+                if any(cells[len(keys) :]):
+                    raise ValueError("more cells than headings, as from a comma in a number")
+                yield number, dict(zip(keys, cells, strict=False))
+            else:
+                delimiter = max(",;\t", key=line.count)
+                cells = [
+                    re.sub(r"\W+", "_", each).strip("_") for each in _cells(line.lower(), delimiter)
+                ]
+                keys = cells if all(key in cells for key in _KEYS) else []
+        except (ValueError, TypeError, RecursionError, csv.Error) as error:
+            raise DegarbleError(
+                f"line {number} of {name} is not valid ({error}); mend it"
+            ) from None
+    if lines and not (is_json or keys):
+        raise DegarbleError(
+            f"{name} has no heading with t and azimuth_deg; head the file with those two names, "
+            "for seconds and for degrees clockwise from boresight"
+        )
+
+
+def _cells(line: str, delimiter: str) -> list[str]:
+    [cells] = csv.reader([line], delimiter=delimiter, skipinitialspace=True)
+    return [cell.strip() for cell in cells]

@@ -6,7 +6,7 @@ _TICKS_PER_S = 12e6
 _NO_CLOCK = (0, 0xFF004D4C4154)  # The second marks a frame made up by multilateration.
 _MARKS_S = {2: 20.3e-6, 7: 64e-6, 14: 64e-6}
 _UNTIMED_FRAMES_PER_S = 200
-_JUMP_S = 2
+JUMP_S = 2
 
 
 class Frame(NamedTuple):
@@ -58,7 +58,7 @@ class LogClock:
     def _follows(self, frame: Frame, arrival_s: float | None) -> bool:
         waited_s = (arrival_s or 0) - self._last_arrival_s
         step_s = frame.clock_s - self._last_clock_s
-        return self._origin_s is None or -_JUMP_S < step_s < waited_s + _JUMP_S
+        return self._origin_s is None or -JUMP_S < step_s < waited_s + JUMP_S
 
     def _accept(self, frame: Frame, arrival_s: float | None) -> tuple[float, Frame]:
         # A receiver that restarts sets its clock back. Only in a file can it leap ahead.

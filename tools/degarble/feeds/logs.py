@@ -1,47 +1,36 @@
 """Reads replies that were decoded before: Beast, AVR, or degarble's own JSON Lines."""
 
+import heapq
 import math
 import re
 from collections import deque
-from collections.abc import Iterator
-from datetime import datetime, timedelta
+from datetime import datetime
+from itertools import count
+from typing import TypeVar
 
-import msgspec
-
+from degarble.feeds import log_frames
 from degarble.feeds.log_clock import Frame, LogClock
-from dsp.errors import DegarbleError
-from dsp.parity import syndrome
+from degarble.feeds.log_records import RecordReader
+from dsp.parity import frame_address, syndrome
 from dsp.records import ModeACReply, ModeSReply, Reply, interrogator_name
-from sdr.source import PLAUSIBLE_YEARS
 
 _LONGEST_LINE = 4096
+_ENTRY_ENDS = {"jsonl": re.compile(rb"[\r\n]"), "avr": re.compile(rb"[\r\n]|(?<=;)")}
 _ADDRESS_LIFETIME_S = 60
-_BEAST_FRAME = re.compile(
-    b"\x1a(?:%s)"
-    % b"|".join(b"%d((?:[^\x1a]|\x1a\x1a){%d})" % each for each in ((1, 9), (2, 14), (3, 21)))
-    + b"|\x1a\x1a"
-)
-_LONGEST_BEAST_FRAME = 44
-_AVR_LINE = re.compile(
-    rb"(?:[*:]|[@%](?P<ticks>\w{12})|<(?P<marked>\w{12})(?P<signal>\w\w))(?P<payload>\w{4}|\w{14}|\w{28});"
-)
+_DISORDER_S = 0.15  # Receivers send each buffer's Mode S frames, and then its Mode A/C replies.
+_MOST_REMEMBERED = 20_000
 
-
-class _Stamp(msgspec.Struct):
-    v: int = 1
-    utc: datetime | None = None
+_Found = TypeVar("_Found")
 
 
 def log_format_of(head: bytes) -> str | None:
     """From the first few hundred bytes; None if they look like none of the formats."""
-    text = _narrowed(head).lstrip()
-    if re.match(rb'\{\s*"', text) and b'"kind"' in text:
+    text = _narrowed(head)
+    if re.search(rb'"kind"\s*:', text):
         return "jsonl"
-    if _AVR_LINE.search(text):
+    if log_frames.is_avr(text):
         return "avr"
-    frames = [found for found in _BEAST_FRAME.finditer(head) if found.lastindex]
-    covered = sum(len(found[0]) for found in frames)
-    return "beast" if frames and covered > 0.7 * len(head) - 22 else None
+    return "beast" if log_frames.is_beast(head) else None
 
 
 def _narrowed(text: bytes) -> bytes:
@@ -53,86 +42,62 @@ class LogReader:
     """Give it bytes as they come. Frames with bad parity or an unknown address are left out."""
 
     def __init__(self, log_format: str, name: str) -> None:
-        self.start: datetime | None = None
         self.refused = 0
         self.clock = LogClock()
-        self._format, self._name = log_format, name
+        self._format = log_format
+        self._records = RecordReader(name)
         self._rest = b""
         self._heard_at: dict[int, float] = {}
         self._recent: deque[Frame] = deque()
         self._recent_set: set[Frame] = set()
-        self._json = msgspec.json.Decoder(Reply)
+        self._waiting: list[tuple[float, int, Frame]] = []
+        self._arrivals = count()
+
+    @property
+    def start(self) -> datetime | None:
+        return self._records.start
 
     def feed(self, data: bytes, arrival_s: float | None = None) -> list[Reply]:
-        """`arrival_s` is the time to give frames that carry none."""
-        data = self._rest + data
+        """`arrival_s` is for a live feed: the time to give frames that carry none.
+
+        Without it, the newest frames wait to be put in order, until more come or until `flush`.
+        """
         if self._format == "beast":
-            frames = self._beast_frames(data)
+            found, self._rest = log_frames.beast_frames(self._rest + data)
         else:
-            *lines, self._rest = re.split(rb"[\r\n]", _narrowed(data))
-            self._rest = self._rest[:_LONGEST_LINE]
+            entries = _ENTRY_ENDS[self._format].split(self._rest + _narrowed(data))
+            *entries, self._rest = (each[-_LONGEST_LINE:] for each in entries)
             if self._format == "jsonl":
-                return [reply for line in lines if (reply := self._record(line))]
-            frames = self._avr_frames(lines)
-        new = filter(self._is_new, frames)
-        return self._replies([each for frame in new for each in self.clock.time(frame, arrival_s)])
+                return self._sound([*map(self._records.reply_in, filter(bytes.strip, entries))])
+            found = log_frames.avr_frames(entries)
+        frames = filter(self._is_new, self._sound(found))
+        timed = [each for frame in frames for each in self.clock.time(frame, arrival_s)]
+        return self._replies(timed, to_the_end=arrival_s is not None)
 
     def flush(self) -> list[Reply]:
-        """For a last line with no end, and a last frame that was held."""
+        """For a last line with no end, and the frames that were waiting."""
         replies = [] if self._format == "beast" else self.feed(b"\n")
-        return replies + self._replies(self.clock.flush())
+        return replies + self._replies(self.clock.flush(), to_the_end=True)
 
     def restart(self) -> None:
         """After a break in the bytes."""
         self._rest = b""
         self.clock.restart()
 
-    def _replies(self, timed: list[tuple[float, Frame]]) -> list[Reply]:
-        return [reply for t, frame in sorted(timed) if (reply := self._reply(t, frame))]
+    def _sound(self, found: list[_Found | None]) -> list[_Found]:
+        sound = [each for each in found if each is not None]
+        self.refused += len(found) - len(sound)
+        return sound
 
-    def _beast_frames(self, data: bytes) -> Iterator[Frame]:
-        used = 0
-        for found in _BEAST_FRAME.finditer(data):
-            if found.lastindex:
-                used = found.end()
-                body = found[found.lastindex].replace(b"\x1a\x1a", b"\x1a")
-                if any(body):  # All zeros is a heartbeat.
-                    yield Frame(int.from_bytes(body[:6]), body[6], body[7:])
-        self._rest = data[max(used, len(data) - _LONGEST_BEAST_FRAME) :]
-
-    def _avr_frames(self, lines: list[bytes]) -> Iterator[Frame]:
-        for line in lines:
-            for found in _AVR_LINE.finditer(line):
-                try:
-                    ticks, signal = (
-                        int(found["ticks"] or found["marked"] or b"0", 16),
-                        int(found["signal"] or b"0", 16),
-                    )
-                    frame = Frame(ticks, signal, bytes.fromhex(found["payload"].decode()))
-                except ValueError:
-                    self.refused += 1
-                    continue
-                if frame.ticks or any(frame.payload):
-                    yield frame
-
-    def _record(self, line: bytes) -> Reply | None:
-        if not line.strip():
-            return None
-        try:
-            reply: Reply = self._json.decode(line)
-            stamp = msgspec.json.decode(line, type=_Stamp)
-            _check_payload(reply)
-        except (msgspec.DecodeError, ValueError):
-            self.refused += 1
-            return None
-        if stamp.v > 1:
-            raise DegarbleError(f"{self._name} is a version {stamp.v} reply log; upgrade degarble")
-        if stamp.utc is None or stamp.utc.tzinfo is None or stamp.utc.year not in PLAUSIBLE_YEARS:
-            return reply
-        self.start = self.start or stamp.utc - timedelta(seconds=reply.t)
-        t = (stamp.utc - self.start).total_seconds()
-        # Logs that were joined each count from zero.
-        return msgspec.structs.replace(reply, t=t) if t > reply.t + 1e-3 else reply
+    def _replies(self, timed: list[tuple[float, Frame]], *, to_the_end: bool) -> list[Reply]:
+        due, waiting = [], self._waiting
+        for t, frame in timed:
+            heapq.heappush(waiting, (t, next(self._arrivals), frame))
+            while waiting[0][0] < t - _DISORDER_S or len(waiting) > _MOST_REMEMBERED:
+                due.append(heapq.heappop(waiting))
+        while to_the_end and waiting:
+            due.append(heapq.heappop(waiting))
+        return self._sound([self._reply(t, frame) for t, _, frame in due])
 
     def _is_new(self, frame: Frame) -> bool:
         """Some relays send each frame twice."""
@@ -142,7 +107,7 @@ class LogReader:
             return False
         self._recent.append(frame)
         self._recent_set.add(frame)
-        if len(self._recent) > 20_000:
+        if len(self._recent) > _MOST_REMEMBERED:
             self._recent_set.discard(self._recent.popleft())
         return True
 
@@ -155,49 +120,24 @@ class LogReader:
             return ModeACReply(
                 t=t, code=code, low_confidence="0000", spi=spi, level_dbfs=level_dbfs
             )
-        number, overlay = min(payload[0] >> 3, 24), syndrome(payload)
-        address = self._address_of(t, number, overlay, payload)
-        if address is None:
-            self.refused += 1
+        number = log_frames.downlink_format_of(payload)
+        if number is None or not self._is_known(address := frame_address(payload), t, number):
             return None
         return ModeSReply(
             t=t,
             hex=payload.hex().upper(),
             df=number,
             address=f"{address:06X}",
-            interrogator=interrogator_name(overlay) if number == 11 else None,
+            interrogator=interrogator_name(syndrome(payload)) if number == 11 else None,
             low_confidence="00" * len(payload),
             level_dbfs=level_dbfs,
         )
 
-    def _address_of(self, t: float, number: int, overlay: int, payload: bytes) -> int | None:
-        if (number >= 16) != (len(payload) == 14):
-            return None
-        if number in (0, 4, 5, 16, 20, 21, 24):
-            return (
-                overlay
-                if t - self._heard_at.get(overlay, -math.inf) < _ADDRESS_LIFETIME_S
-                else None
-            )
-        if number not in (11, 17, 18) or overlay >= (80 if number == 11 else 1):
-            return None
-        if len(self._heard_at) > 20_000:
-            self._heard_at = dict(sorted(self._heard_at.items(), key=lambda each: each[1])[10_000:])
-        address = int.from_bytes(payload[1:4])
+    def _is_known(self, address: int, t: float, downlink_format: int) -> bool:
+        if downlink_format not in log_frames.SELF_NAMING_FORMATS:
+            return t - self._heard_at.get(address, -math.inf) < _ADDRESS_LIFETIME_S
+        if len(self._heard_at) > _MOST_REMEMBERED:
+            by_time = sorted(self._heard_at.items(), key=lambda each: each[1])
+            self._heard_at = dict(by_time[_MOST_REMEMBERED // 2 :])
         self._heard_at[address] = t
-        return address
-
-
-def _check_payload(reply: Reply) -> None:
-    if isinstance(reply, ModeSReply):
-        size = 28 if reply.df >= 16 else 14
-        texts = {reply.hex: size, reply.low_confidence: size, reply.address: 6}
-        is_valid = reply.df in (0, 4, 5, 11, 16, 17, 18, 20, 21, 24) and all(
-            re.fullmatch(f"[0-9A-Fa-f]{{{length}}}", text) for text, length in texts.items()
-        )
-    else:
-        is_valid = all(
-            re.fullmatch("[0-7]{4}", text) for text in (reply.code, reply.low_confidence)
-        )
-    if not is_valid or not 0 <= reply.t < 1e9:
-        raise ValueError(reply)
+        return True
