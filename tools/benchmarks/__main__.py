@@ -17,6 +17,7 @@ from benchmarks.inputs import DATA
 from benchmarks.live import live
 from benchmarks.monopulse import azimuth, garble
 from benchmarks.pairing import pairing
+from benchmarks.scaling import scaling
 from benchmarks.scope import photograph_scope, scope
 from benchmarks.sensitivity import plot_sensitivity
 from benchmarks.speed import speed
@@ -27,10 +28,9 @@ _TABLES = {
     each.__name__: each
     for each in (
         *(recordings, scenes, rates, confidence, false_alarms, speed, live, pairing),
-        *(garble, fidelity, synthesis, ground, airborne, campaigns),
+        *(garble, fidelity, synthesis, ground, airborne, campaigns, scaling, scope),
     )
 }
-_TABLES["scope"] = scope
 _PARTS = [*_TABLES, "azimuth", "plot", "photograph"]
 
 parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
