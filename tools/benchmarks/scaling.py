@@ -40,10 +40,11 @@ def scaling(folder: Path) -> str:
         (f"`decode`, SigMF with {_ANNOTATIONS_PER_S:,} annotations a second", 4, _sigmf),
         ("`track`, IQ", 4, partial(_raw, "track")),
         ("`track`, Beast", 30, partial(_log, "beast")),
-        ("`track`, JSON Lines", 30, partial(_log, "jsonl")),
+        ("`track`, JSON Lines", 10, partial(_log, "jsonl")),
         ("`track`, ASTERIX plots", 600, _plots),
         ("`synth`", 4, _synth),
-        ("`simulate`, ground", 4, partial(_simulate, "crossing")),
+        # Long enough for the aircraft to meet, which is when SciPy is loaded.
+        ("`simulate`, ground", 20, partial(_simulate, "crossing")),
         ("`simulate`, TCAS II", 4, partial(_simulate, "head-on")),
     ]
     rows = []
@@ -61,8 +62,8 @@ def scaling(folder: Path) -> str:
                 f"{tenfold.memory_mb / usual.memory_mb:.2f}",
             ]
         )
-    at_tenfold = f"Ratio at {_GROWTH} times the input"
-    return table(["Command", "Input", "Time", at_tenfold, "Memory", at_tenfold], rows)
+    ratio = f"Ratio at {_GROWTH} times the input"
+    return table(["Command", "Input", "Processor time", ratio, "Peak memory", ratio], rows)
 
 
 def _cost(arguments: Arguments) -> Cost:
@@ -124,7 +125,7 @@ def _log(log_format: str, folder: Path, seconds: int) -> Arguments:
 
 def _plots(folder: Path, seconds: int) -> Arguments:
     """Ten minutes at an airport, again and again, so that the traffic is as dense throughout."""
-    plots = airport_plots(40, 600, 4, 1)
+    plots = airport_plots(20, 600, 4, 1)
     (path := folder / "scaled.ast").write_bytes(
         airport_file(each._replace(t=each.t + t) for t in range(0, seconds, 600) for each in plots)
     )

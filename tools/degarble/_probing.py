@@ -1,6 +1,7 @@
 """Finds the sample rate and format at which the start of a recording decodes."""
 
 import re
+from codecs import BOM_UTF8, BOM_UTF16_BE, BOM_UTF16_LE
 from typing import NamedTuple
 
 from dsp.decoder import StreamDecoder, Totals
@@ -35,6 +36,8 @@ def worth(totals: Totals) -> int:
 
 
 def is_text(head: bytes) -> bool:
+    if head.startswith((BOM_UTF8, BOM_UTF16_LE, BOM_UTF16_BE)):
+        head = head.translate(None, b"\0" + BOM_UTF8 + BOM_UTF16_LE)
     return re.fullmatch(rb"[ -~\s]*\n[ -~\s]*", head[:1024]) is not None
 
 
