@@ -147,7 +147,7 @@ def _field(table: object, key: str, kind: type | tuple[type, ...], name: str) ->
     return value
 
 
-def _amount(table: object, key: str, name: str) -> float | None:
+def _number(table: object, key: str, name: str) -> float | None:
     value: float | None = _field(table, key, (int, float, str), name)
     if isinstance(value, str):
         raise DegarbleError(f"{key} in {name} is the text {value!r}; give a number with no quotes")
@@ -156,8 +156,13 @@ def _amount(table: object, key: str, name: str) -> float | None:
     return value
 
 
+def _amount(table: object, key: str, name: str) -> float | None:
+    return None if (value := _number(table, key, name)) is None else float(value)
+
+
 def _count(table: object, key: str, name: str) -> int | None:
-    if (value := _amount(table, key, name)) is not None and value % 1:
+    """Exact, since a global index may be beyond what a float holds."""
+    if (value := _number(table, key, name)) is not None and value % 1:
         raise _cannot_be(key, value, name)
     return None if value is None else int(value)
 

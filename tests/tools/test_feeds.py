@@ -176,6 +176,7 @@ def test_angles_as_people_save_them(text, tmp_path):
         ("t,azimuth_deg\n0,3,5\n1,-3,5\n", "line 2 .* comma in a number"),
         ('t,azimuth_deg\n0,3.5\n"1,200",-3\n', "line 3 .* commas and points"),
         ("t,azimuth_deg\n0,3\n1,n/a\n", "line 3 .* 'n/a' for azimuth_deg"),
+        ("t,azimuth_deg\n0,3\n#REF!,0\n1,-3\n", "line 3 .* '#REF!' for t"),
         ("time,angle\n0,3\n1,-3\n", "no heading"),
     ],
 )

@@ -89,9 +89,9 @@ def _rows(text: str, name: str) -> Iterator[tuple[int, dict[str, object]]]:
     lines = [
         (number, line)
         for number, line in enumerate(text.split("\n"), 1)
-        if line.strip(" \t,;") and not line.lstrip().startswith("#")
+        if line.strip(" \t,;") and not line.lstrip().startswith("# ")  # Not #DIV/0!
     ]
-    is_json = bool(lines) and lines[0][1].lstrip().startswith("{")
+    is_json = any(line.lstrip().startswith("{") for _, line in lines[:2])
     keys, delimiter = list[str](), ","
     for number, line in lines:
         try:
