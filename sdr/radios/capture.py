@@ -43,14 +43,14 @@ class Capture:
         self._queued_bytes = self._unreported_gap = 0
         self._room_bytes = min(_QUEUE_S * self.rate_hz * self.sample_bytes, _MOST_QUEUE_BYTES)
         self._is_away = self._has_ended = False
-        self._heard_at = time.monotonic()
+        self._heard_at = self._opened_at = time.monotonic()
         self._warned_at = -math.inf
         self._failure: BaseException | None = None
         self._thread = threading.Thread(target=self._run, name="capture", daemon=True)
 
     def __enter__(self) -> "Capture":
         self.radio.open()
-        self._heard_at = time.monotonic()
+        self._heard_at = self._opened_at = time.monotonic()
         self._thread.start()
         return self
 
@@ -114,6 +114,11 @@ class Capture:
                 self._queue.append(Block(data[: count * self.sample_bytes], self._take_gap()))
                 self._queued_bytes += count * self.sample_bytes
             self._changed.notify_all()
+
+    def waiting(self) -> None:
+        if (time.monotonic() - self._opened_at) * self.rate_hz >= self._wanted_samples:
+            self._warn(f"{self.radio.name} is silent, and the time is up")
+            self.stopping.set()
 
     def overflowed(self) -> None:
         with self._changed:

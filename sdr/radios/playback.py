@@ -1,10 +1,15 @@
 """A recording or a scenario, played at true speed as if it were a radio."""
 
 import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
 
 from dsp.samples import SAMPLE_BYTES
+from sdr.radios.pipes import read_aside
 from sdr.radios.radio import BLOCK_S, Radio, Sink
-from sdr.source import Source
+from sdr.recordings.opening import open_recording
+from sdr.source import Facts, Source, Warn
 
 
 class Playback(Radio):
@@ -25,6 +30,10 @@ class Playback(Radio):
         started, played, rest = time.monotonic(), 0, b""
         step = round(BLOCK_S * self._rate_hz) * self._sample_bytes
         for data, gap_samples in self._blocks:
+            if sink.stopping.is_set():
+                return
+            if not data:
+                sink.waiting()
             data = rest + data
             whole = len(data) - len(data) % self._sample_bytes
             rest = data[whole:]
@@ -38,3 +47,18 @@ class Playback(Radio):
 
     def close(self) -> None:
         """Whoever opened the source closes it."""
+
+
+@contextmanager
+def playback_of(
+    name: str, given: Facts, complete: Callable[[Source, Warn], Source], warn: Warn, seconds: float
+) -> Iterator[Playback]:
+    """`complete` finds the facts that it lacks. A pipe has `seconds` in which to begin."""
+
+    @contextmanager
+    def opened() -> Iterator[Source]:
+        with open_recording(name, given, warn) as source:
+            yield complete(source, warn)
+
+    with read_aside(name, opened(), seconds) if Path(name).is_fifo() else opened() as source:
+        yield Playback(source)

@@ -31,6 +31,9 @@ class Sink(Protocol):
     def deliver(self, data: bytes, gap_samples: int = 0) -> None:
         """Takes whole samples, after a gap if the radio knows of one."""
 
+    def waiting(self) -> None:
+        """Nothing has come, and that is no failure: whatever feeds a pipe may pause."""
+
     def overflowed(self) -> None:
         """The radio has lost samples, but cannot say how many."""
 

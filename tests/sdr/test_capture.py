@@ -1,10 +1,12 @@
+import os
 import time
 
 import pytest
 
 from sdr.radios.capture import QUEUE_FULL, Capture
 from sdr.radios.clock import SampleClock
-from sdr.radios.playback import Playback
+from sdr.radios.playback import Playback, playback_of
+from sdr.radios.radio import RadioError
 from sdr.source import Block, Facts, Source
 
 RATE_HZ = 1000
@@ -47,3 +49,26 @@ def test_a_reader_that_sleeps_loses_counted_samples_and_no_time():
     assert gaps == capture.lost_samples[QUEUE_FULL] > 0
     assert gaps + sum(len(block.data) // 2 for block in read) == 6_000_000
     assert warnings == [f"losing samples: {QUEUE_FULL}"]
+
+
+@pytest.fixture
+def pipe(tmp_path):
+    """Its descriptor, which is open for writing, and a playback of it for 0.2 s."""
+    os.mkfifo(path := tmp_path / "pipe.cu8")
+    descriptor = os.open(path, os.O_RDWR)
+    yield descriptor, playback_of(str(path), Facts("cu8", 2e6), lambda each, _: each, print, 0.2)
+    os.close(descriptor)
+
+
+def test_a_pipe_that_falls_silent_does_not_outlast_the_time_asked_for(pipe):
+    descriptor, playback = pipe
+    os.write(descriptor, data := bytes(range(256)) * 16)
+    warnings = []
+    with playback as radio, Capture(radio, warnings.append, 0.2) as capture:
+        assert b"".join(block.data for block in capture.blocks()) == data
+    assert warnings == [f"{radio.name} is silent, and the time is up"]
+
+
+def test_a_pipe_that_never_begins_is_given_up(pipe):
+    with pytest.raises(RadioError, match="start what writes to it"), pipe[1]:
+        pass
