@@ -1,19 +1,20 @@
-"""Versioned TOML files that people write, read with errors that say what to change."""
+"""Versioned TOML files that people write: found, decoded and checked against their types."""
 
-import codecs
-import difflib
 import json
-import re
 import tomllib
+from contextlib import suppress
 from importlib.resources.abc import Traversable
 from pathlib import Path
-from typing import Generic, NamedTuple, TypeVar
+from typing import Any, Generic, NamedTuple, TypeVar
 
 import msgspec
-from msgspec import inspect
 
 from dsp.errors import DegarbleError
 from sdr.recordings.stream import cannot_open
+from sdr.toml_mistakes import Mistake, as_written, check_text, syntax_mistake, value_mistake
+from sdr.toml_text import line_of, straightened
+
+MOST_BYTES = 4_000_000
 
 Contents = TypeVar("Contents", bound=msgspec.Struct)
 
@@ -24,7 +25,7 @@ class TomlKind(NamedTuple, Generic[Contents]):
     version: int
     shipped: Traversable
     hints: dict[str, str]
-    """By key: what to write, where the type's own complaint would not help."""
+    """By key or by table.key: what to write, where the key's type does not say it."""
 
     def shipped_names(self) -> list[str]:
         names = (entry.name for entry in self.shipped.iterdir())
@@ -32,78 +33,79 @@ class TomlKind(NamedTuple, Generic[Contents]):
 
     def load(self, name: str) -> Contents:
         """By path, or by the name of one that is shipped."""
-        try:
-            is_shipped = name in self.shipped_names()
-            data = (self.shipped / f"{name}.toml" if is_shipped else Path(name)).read_bytes()
-        except FileNotFoundError:
+        data = self._read(name)
+        if len(data) > MOST_BYTES:
             raise DegarbleError(
-                f"there is no {self.noun} {name}; give a TOML file or one of: "
-                + ", ".join(self.shipped_names())
-            ) from None
+                f"{name} is over {MOST_BYTES / 1e6:g} MB, the limit for a {self.noun}; "
+                "check that it is the right file"
+            )
+        # A code page cannot be told from its bytes, so it may be used only in comments.
+        text = straightened(decoded_text(data, name, code_page="ascii"))
+        try:
+            table = self._parsed(text)
+            if "version" not in table:
+                raise DegarbleError(
+                    f"{name} has no version; put `version = {self.version}` at its top"
+                )
+            return self._converted(table, text)
+        except Mistake as mistake:
+            place = f"{name}, line {mistake.line}" if mistake.line else name
+            raise DegarbleError(f"{place}: {mistake}") from None
+
+    def _read(self, name: str) -> bytes:
+        shipped = self.shipped_names()
+        if name in shipped or (name.lower() in shipped and not Path(name).exists()):
+            return (self.shipped / f"{name.lower()}.toml").read_bytes()
+        try:
+            with Path(name).open("rb") as file:
+                return file.read(MOST_BYTES + 1)
+        except FileNotFoundError:
+            meant = _file_meant(name)
+            fix = f"use {meant}" if meant else f"give a TOML file or one of: {', '.join(shipped)}"
+            raise DegarbleError(f"there is no {self.noun} {name}; {fix}") from None
         except OSError as error:
             raise cannot_open(name, error) from error
+
+    def _parsed(self, text: str) -> dict[str, Any]:
+        check_text(text)
         try:
-            table = tomllib.loads(decoded_text(data, name))
+            return tomllib.loads(text)
         except tomllib.TOMLDecodeError as error:
-            raise DegarbleError(f"{name} is not valid TOML: {error}; mend that line") from error
-        if "version" not in table:
-            raise DegarbleError(f"{name} has no version; put `version = {self.version}` at its top")
-        if not isinstance(table["version"], int):
-            raise DegarbleError(f"{name}: version is not valid; use {self.version}, with no quotes")
-        if table["version"] != self.version:
-            raise DegarbleError(
-                f"{name} is a version {table['version']!r} {self.noun}, and this degarble reads "
-                f"version {self.version}; upgrade degarble or correct the version"
+            raise syntax_mistake(str(error), text, self.hints) from None
+        except (RecursionError, ValueError):
+            raise Mistake("it has too many brackets or digits in a row; remove them") from None
+
+    def _converted(self, table: dict[str, Any], text: str) -> Contents:
+        version = table["version"]
+        if type(version) is not int or version != self.version:
+            fix = "upgrade degarble, or " * (type(version) is int and version > self.version)
+            raise Mistake(
+                f"version cannot be {as_written(version)}; {fix}write `version = {self.version}`",
+                line_of(("version",), text),
             )
         try:
             return msgspec.convert(table, self.contents)
         except msgspec.ValidationError as error:
-            raise DegarbleError(f"{name}: {self._explained(str(error))}") from error
-
-    def _explained(self, message: str) -> str:
-        problem, _, path = message.partition(" - at `$.")
-        keys = re.findall(r"[a-z]\w*", path)
-        place = re.sub(r"\[(\d+)\]\.?", lambda n: f" {int(n[1]) + 1} ", path.rstrip("`")).strip()
-        found = _type_at(inspect.type_info(self.contents), keys)
-        if unknown := re.search("unknown field `(.*)`", problem):
-            if place and unknown[1] in self.contents.__struct_fields__:
-                return f"{unknown[1]} is inside {place}; move it above the first [heading]"
-            known = [field.name for field in getattr(found, "fields", ())]
-            known = difflib.get_close_matches(unknown[1], known, 1) or known
-            table = place or f"a {self.noun}"
-            return f"there is no key {unknown[1]} in {table}; use {', '.join(known)}"
-        place = place or f"the {self.noun}"
-        if missing := re.search("required field `(.*)`", problem):
-            return f"{place} has no {missing[1]}; add one"
-        if keys and keys[-1] in self.hints:
-            return f"{place} is not valid; use {self.hints[keys[-1]]}"
-        if isinstance(found, inspect.LiteralType) and "`array`" not in problem:
-            return f"{place} is not valid; use {' or '.join(map(json.dumps, found.values))}"
-        if re.match(r"Expected `array[^`]*`, got `object`", problem):
-            return f"{place} is a list of tables; head each with double brackets, [[{place}]]"
-        if re.match(r"Expected `object[^`]*`, got `array`", problem):
-            return f"there is only one {place}; head it with single brackets, [{place}]"
-        return f"{place} is not valid; {problem[0].lower()}{problem[1:]}"
+            path, words = value_mistake(str(error), table, self.contents, self.noun, self.hints)
+            raise Mistake(words, line_of(path, text)) from None
 
 
-def _type_at(found: inspect.Type, keys: list[str]) -> inspect.Type:
-    """Looking through lists and optional values."""
-    if isinstance(found, inspect.UnionType):
-        return _type_at(found.types[0], keys)
-    if isinstance(found, inspect.CollectionType):
-        return _type_at(found.item_type, keys)
-    fields = {field.name: field.type for field in getattr(found, "fields", ())}
-    return _type_at(fields[keys[0]], keys[1:]) if keys and keys[0] in fields else found
+def _file_meant(name: str) -> Path | None:
+    """Windows ignores case, hides extensions, and parts folders with backslashes."""
+    path = Path(name.replace("\\", "/"))
+    wanted = [path.name.lower() + ending for ending in ("", ".txt", ".toml", ".toml.txt")]
+    with suppress(OSError):
+        return min((e for e in path.parent.iterdir() if e.name.lower() in wanted), default=None)
+    return None
 
 
-def decoded_text(data: bytes, name: str) -> str:
-    """Text as an editor on any system saves it."""
-    is_utf16 = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+def decoded_text(data: bytes, name: str, code_page: str = "cp1252") -> str:
+    """Text as an editor on any system saves it. What is not Unicode is read by `code_page`."""
+    encoding = json.detect_encoding(data)
     try:
-        text = data.decode("utf-16" if is_utf16 else "utf-8-sig")
+        text = data.decode(encoding)
     except UnicodeDecodeError as error:
-        if is_utf16:
-            raise DegarbleError(f"{name} is damaged UTF-16; save the file as UTF-8") from error
-        # A Windows code page. No key or value that matters is outside ASCII, so the guess is safe.
-        text = data.decode("cp1252", "replace")
+        if not encoding.startswith("utf-8"):
+            raise DegarbleError(f"{name} is damaged or is not text; save it as UTF-8") from error
+        text = data.removeprefix(b"\xef\xbb\xbf").decode(code_page, "replace")
     return text.replace("\r\n", "\n").replace("\r", "\n")

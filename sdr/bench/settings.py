@@ -5,13 +5,12 @@ from typing import Annotated, Literal
 import msgspec
 from msgspec import Meta
 
-from dsp.gillham import HIGHEST_FT, LOWEST_FT
-from sdr.synth.transponders import Address, Code, Transponder
+from sdr.synth.scenario import Seconds, Seed
+from sdr.synth.transponders import Address, Altitude, Code, Transponder
 
 SIMULATED_DEVICE = "simulated"
 
 Loss = Annotated[float, Meta(ge=0, le=150)]
-Altitude = Annotated[float, Meta(ge=LOWEST_FT, le=HIGHEST_FT)]
 
 
 class Bench(msgspec.Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
@@ -45,6 +44,6 @@ class Simulated(Transponder, frozen=True, kw_only=True):
     """The virtual transponder of a simulated bench."""
 
     altitude_ft: Altitude = 12_300
-    seed: Annotated[int, Meta(ge=0)] = 1
-    antenna_at_s: Annotated[float, Meta(ge=0)] | None = None
+    seed: Seed = 1
+    antenna_at_s: Seconds | None = None
     """From then on other aircraft are heard, as if an antenna had been connected."""

@@ -4,30 +4,33 @@ from importlib import resources
 from typing import Annotated
 
 import msgspec
+from msgspec import Meta
 
 from dsp.monopulse.antenna import BEAMS, Antenna
 from dsp.samples import REPLY_FREQUENCY_HZ
 from sdr.bench.settings import Bench, Expected, Simulated
+from sdr.synth.scenario import SampleRate
 from sdr.synth.transponders import TRANSPONDER_HINTS
 from sdr.toml_files import TomlKind
 
 
 class RadioSettings(msgspec.Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
-    """None leaves a setting to the kind of radio."""
+    """None leaves a setting to the kind of radio, which also has narrower limits of its own."""
 
-    device: str = "rtlsdr"
+    device: Annotated[str, Meta(pattern=r"^[^\x00-\x1f]+\Z")] = "rtlsdr"
+    """In double quotes, a path's backslashes would become control characters."""
     serial: str | None = None
-    rate_hz: float | None = None
-    frequency_hz: float = REPLY_FREQUENCY_HZ
-    gain_db: float | None = None
-    ppm: int = 0
+    rate_hz: SampleRate | None = None
+    frequency_hz: Annotated[float, Meta(ge=965e6, le=1215e6)] = REPLY_FREQUENCY_HZ
+    gain_db: Annotated[float, Meta(ge=-3, le=71)] | None = None
+    ppm: Annotated[int, Meta(ge=-400, le=400)] = 0
     bias_tee: bool = False
-    channels: Annotated[int, msgspec.Meta(ge=1, le=2)] = 1
+    channels: Annotated[int, Meta(ge=1, le=2)] = 1
 
 
 class Site(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
-    latitude_deg: Annotated[float, msgspec.Meta(ge=-90, le=90)]
-    longitude_deg: Annotated[float, msgspec.Meta(ge=-180, le=180)]
+    latitude_deg: Annotated[float, Meta(ge=-90, le=90)]
+    longitude_deg: Annotated[float, Meta(ge=-180, le=180)]
 
 
 class Profile(msgspec.Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
@@ -47,12 +50,11 @@ PROFILES = TomlKind(
     shipped=resources.files("sdr.hw_configs"),
     hints=TRANSPONDER_HINTS
     | {
+        "device": "its name in quotes, and single quotes for a path with backslashes",
         "serial": 'its digits in quotes, such as "00000001"',
-        "rate_hz": "a number with no quotes, such as 2.4e6",
-        "frequency_hz": "a number with no quotes, such as 1090e6",
-        "gain_db": "a number with no quotes; automatic gain saturates on pulses",
-        "ppm": "a whole number",
-        "bias_tee": "true or false, with no quotes",
+        "rate_hz": "a plain number with no quotes, such as 2.4e6",
+        "frequency_hz": "a plain number with no quotes, such as 1090e6",
+        "radio.gain_db": "a number with no quotes; automatic gain saturates on pulses",
     },
 )
 

@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dsp.errors import DegarbleError
 from dsp.interrogations import NMI_M
 from sdr.synth.flight import FOOT_M, HEADING, KNOT_M_PER_S, SPEED, UP, States
-from sdr.synth.scenario import MOST_AIRCRAFT, Aircraft, Meeting, Scenario, Site, Traffic
+from sdr.synth.scenario import Aircraft, Meeting, Scenario, Site, Traffic
 from sdr.synth.transponders import Equipment
+from sdr.synth.workload import check_workload, traffic_count
 
 _NMI_PER_DEGREE = 60
 # ATC-126 5.2.3.1. Its figure 5-4 is lost, so a gamma curve stands for the part below the ceiling.
@@ -29,37 +29,21 @@ class Population(NamedTuple):
 
 
 def populate(scenario: Scenario, rng: np.random.Generator) -> Population:
-    aircraft = list(scenario.aircraft)
+    check_workload(scenario)
+    aircraft, site = list(scenario.aircraft), scenario.origin
     states: list[States] = []
     for each in aircraft:
-        states.append(_first_state(each, scenario.origin, states))
-    counts = [traffic_count(traffic) for traffic in scenario.traffic]
-    if len(aircraft) + sum(counts) > MOST_AIRCRAFT:
-        raise DegarbleError(
-            f"the scenario has {len(aircraft) + sum(counts):,} aircraft, and the limit is "
-            f"{MOST_AIRCRAFT:,}; lower the traffic's density or range"
-        )
+        states.append(_first_state(each, site, states))
     wraps_m = [math.inf] * len(aircraft)
     centre = states[scenario.sensor.aboard - 1] if scenario.sensor.aboard else np.zeros(7)
     names = _names(aircraft, rng)
-    for traffic, count in zip(scenario.traffic, counts, strict=True):
-        for index in range(count):
+    for traffic in scenario.traffic:
+        for index in range(traffic_count(traffic)):
             each = _drawn(traffic, centre, next(names), index < traffic.tcas_count, rng)
             aircraft.append(each)
-            states.append(_first_state(each, scenario.origin, states))
+            states.append(_first_state(each, site, states))
             wraps_m.append(NMI_M * traffic.range_nmi if traffic.layout == "square" else math.inf)
     return Population(aircraft, np.array(states).reshape(-1, 7), np.array(wraps_m))
-
-
-def traffic_count(traffic: Traffic) -> int:
-    """ATC-126 4.7.1: a disc holds its density out to `uniform_nmi`, then more as R grows."""
-    if traffic.count:
-        return traffic.count
-    inner_nmi = min(traffic.uniform_nmi or math.inf, traffic.range_nmi)
-    area_nmi2 = math.pi * inner_nmi * traffic.range_nmi
-    if traffic.layout == "square":
-        area_nmi2 = (2 * traffic.range_nmi) ** 2
-    return round((traffic.density_per_nmi2 or 0) * area_nmi2)
 
 
 def latitude_and_longitude(east_m: float, north_m: float, site: Site) -> tuple[float, float]:

@@ -6,23 +6,27 @@ from typing import Annotated, Literal
 import msgspec
 from msgspec import Meta
 
-from dsp.gillham import HIGHEST_FT, LOWEST_FT
-from sdr.synth.transponders import TRANSPONDER_HINTS, Transponder
+from dsp.samples import HIGHEST_RATE_HZ, LOWEST_RATE_HZ
+from sdr.synth.transponders import TRANSPONDER_HINTS, Altitude, Transponder
 from sdr.toml_files import TomlKind
 
 MOST_AIRCRAFT = 5000
+MOST_SECONDS = 1_000_000
 
-Altitude = Annotated[float, Meta(ge=LOWEST_FT, le=HIGHEST_FT)]
 Bearing = Annotated[float, Meta(ge=0, le=360)]
 Climb = Annotated[float, Meta(ge=-30_000, le=30_000)]
 Distance = Annotated[float, Meta(gt=0, le=500)]
+Duration = Annotated[float, Meta(ge=1e-3, le=MOST_SECONDS)]
+Interval = Annotated[float, Meta(ge=500, le=1e6)]
 Latitude = Annotated[float, Meta(ge=-85, le=85)]
 Longitude = Annotated[float, Meta(ge=-180, le=180)]
-Number = Annotated[int, Meta(ge=1)]
+Number = Annotated[int, Meta(ge=1, le=MOST_AIRCRAFT)]
 Offset = Annotated[float, Meta(ge=-500, le=500)]
 Power = Annotated[float, Meta(ge=0, le=70)]
 ReplyRate = Annotated[float, Meta(ge=0, le=2000)]
-Seconds = Annotated[float, Meta(ge=0, le=1e6)]
+SampleRate = Annotated[float, Meta(ge=LOWEST_RATE_HZ, le=HIGHEST_RATE_HZ)]
+Seconds = Annotated[float, Meta(ge=0, le=MOST_SECONDS)]
+Seed = Annotated[int, Meta(ge=0, le=2**63 - 1)]
 Share = Annotated[float, Meta(ge=0, le=1)]
 Snr = Annotated[float, Meta(ge=-20, le=100)]
 Speed = Annotated[float, Meta(ge=0, le=1000)]
@@ -66,7 +70,7 @@ class Aircraft(Transponder, frozen=True, kw_only=True):
     speed_kt: Speed = 0
     track_deg: Bearing = 0
     climb_ft_per_min: Climb = 0
-    commands: tuple[Command, ...] = ()
+    commands: Annotated[tuple[Command, ...], Meta(max_length=1000)] = ()
     most_speed_kt: Annotated[float, Meta(gt=0, le=2000)] | None = None
     """What it tells TCAS that it can do. By default, its fastest here."""
     tcas: bool | Literal["broadcasts"] = False
@@ -103,7 +107,7 @@ class Traffic(_Table, frozen=True, kw_only=True):
     """The disc's radius, or half the square's side."""
     uniform_nmi: Distance | None = None
     """Beyond this, a disc is uniform in range and not in area."""
-    count: Annotated[int, Meta(ge=1, le=MOST_AIRCRAFT)] | None = None
+    count: Number | None = None
     density_per_nmi2: Annotated[float, Meta(gt=0, le=10)] | None = None
     altitudes_ft: tuple[Altitude, Altitude] | None = None
     """Uniform between these. By default as at Long Beach."""
@@ -134,8 +138,8 @@ class Traffic(_Table, frozen=True, kw_only=True):
 class _Rotating(_Table, frozen=True, kw_only=True):
     rotation_s: Annotated[float, Meta(ge=0.5, le=60)] = 4
     start_deg: Bearing = 0
-    modes: Annotated[str, Meta(pattern="^[2ACS]{1,16}$")] = "AC"
-    interval_us: Annotated[float, Meta(ge=500, le=1e6)] = 12_000
+    modes: Annotated[str, Meta(pattern=r"^[2ACS]{1,16}\Z")] = "AC"
+    interval_us: Interval = 12_000
     stagger_us: Annotated[float, Meta(ge=0, le=200)] = 50
     power_dbm: Power = 54
 
@@ -145,13 +149,13 @@ class Radar(_Rotating, frozen=True, kw_only=True):
 
     east_nmi: Offset = 0
     north_nmi: Offset = 0
-    interval_us: Annotated[float, Meta(ge=500, le=1e6)] = 2700
+    interval_us: Interval = 2700
 
 
 class Sensor(_Rotating, frozen=True, kw_only=True):
     antenna: AntennaName = "monopole"
     aboard: Number | None = None
-    beamwidth_deg: Annotated[float, Meta(ge=1, le=360)] | None = None
+    beamwidth_deg: Annotated[float, Meta(ge=1, le=60)] | None = None
     control_channel: bool = True
     bottom_loss_db: Annotated[float, Meta(ge=0, le=100)] = 0
     schedule: Literal["silent", "interlace", "whisper-shout"] = "silent"
@@ -167,8 +171,6 @@ class Sensor(_Rotating, frozen=True, kw_only=True):
             raise ValueError(
                 f"Leave out beamwidth_deg, which is fixed for a {self.antenna} antenna"
             )
-        if (self.beamwidth_deg or 0) > 60:
-            raise ValueError("Keep beamwidth_deg to 60 or less")
 
 
 class Site(_Table, frozen=True, kw_only=True):
@@ -241,11 +243,11 @@ class Flaws(_Table, frozen=True, kw_only=True):
 class Scenario(_Table, frozen=True, kw_only=True):
     version: int = 1
     description: str = ""
-    seconds: Annotated[float, Meta(gt=0, le=1e6)] = 2
-    simulate_seconds: Annotated[float, Meta(gt=0, le=1e6)] | None = None
+    seconds: Duration = 2
+    simulate_seconds: Duration | None = None
     """For a closed loop, which needs longer and fills no disk."""
-    rate_hz: float = 2.4e6
-    seed: Annotated[int, Meta(ge=0)] = 1
+    rate_hz: SampleRate = 2.4e6
+    seed: Seed = 1
     noise_dbfs: Annotated[float, Meta(ge=-150, le=0)] = -34
     noise_dbm: Annotated[float, Meta(ge=-130, le=-40)] = -100
     """The same noise, in 2.4 MHz, at the antenna."""
@@ -290,5 +292,9 @@ SCENARIOS = TomlKind(
     contents=Scenario,
     version=1,
     shipped=resources.files("sdr.synth") / "scenarios",
-    hints=TRANSPONDER_HINTS | {"modes": 'the letters 2, A, C and S in quotes, such as "AAC"'},
+    hints=TRANSPONDER_HINTS
+    | {
+        "modes": 'up to 16 of the letters 2, A, C and S in quotes, such as "AAC"',
+        "rate_hz": "a plain number with no quotes, such as 2.4e6",
+    },
 )

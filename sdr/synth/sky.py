@@ -59,6 +59,7 @@ class Sky:
             )
             for each in self.aircraft
         ]
+        self._with_mode_s = np.flatnonzero([each.has_mode_s for each in self.aircraft])
         self._fades = self._fade_rng.standard_normal((2, len(states), 2))
         self._paths = Paths(len(states), scenario.channel.ground_db, scenario.reflector)
         self._next_step_t = 0.0
@@ -139,10 +140,8 @@ class Sky:
     def _tcas_scans(
         self, station: Station, is_directional: bool, first_t: float, rng: np.random.Generator
     ) -> Iterator[Interrogation]:
-        others = [n for n, each in enumerate(self.aircraft) if each.has_mode_s]
-        others = [n for n in others if n != station.aboard]
-
         def tracked() -> list[tuple[int, float]]:
+            others = self._with_mode_s[self._with_mode_s != station.aboard]
             own = self.fleet.before[station.aboard] if station.aboard >= 0 else np.zeros(7)
             east_m, north_m = (self.fleet.before[others, :UP] - own[:UP]).T
             ranges_m = np.hypot(east_m, north_m)

@@ -5,14 +5,16 @@ from typing import Annotated, Literal, Self
 import msgspec
 from msgspec import Meta
 
+from dsp.gillham import HIGHEST_FT, LOWEST_FT
 from sdr.synth.contents import SQUITTER_PERIODS_S, Content
 
 Equipment = Literal["none", "mode-a", "brackets", "mode-c", "mode-s", "ads-b"]
 Fault = Literal[
     "wide-pulses", "intermode-delay", "weak-receiver", "off-frequency", "no-suppression"
 ]
-Address = Annotated[str, Meta(pattern="^[0-9A-Fa-f]{6}$")]
-Code = Annotated[str, Meta(pattern="^[0-7]{4}$")]
+Address = Annotated[str, Meta(pattern=r"^[0-9A-Fa-f]{6}\Z")]
+Altitude = Annotated[float, Meta(ge=LOWEST_FT, le=HIGHEST_FT)]
+Code = Annotated[str, Meta(pattern=r"^[0-7]{4}\Z")]
 
 # What each fault adds to a setting. Each takes that one, and no other, out of its limits.
 FAULTS: dict[str, tuple[str, float]] = {
@@ -26,7 +28,7 @@ TRANSPONDER_HINTS = {
     "squawk": 'four octal digits in quotes, such as "7000"',
     "mode_2": 'four octal digits in quotes, such as "7000"',
     "address": 'six hexadecimal digits in quotes, such as "4CA7B5"',
-    "callsign": "up to eight capital letters and digits",
+    "callsign": "up to eight capital letters and digits, in quotes",
 }
 
 
@@ -35,7 +37,7 @@ class Transponder(msgspec.Struct, frozen=True, kw_only=True, forbid_unknown_fiel
     equipment: Equipment | None = None
     """By default "ads-b" with an address, and "mode-c" without."""
     address: Address | None = None
-    callsign: Annotated[str, Meta(pattern="^[A-Z0-9 ]{0,8}$")] = ""
+    callsign: Annotated[str, Meta(pattern=r"^[A-Z0-9 ]{0,8}\Z")] = ""
     mode_2: Code | None = None
     spi: bool = False
     military_ident: bool = False
@@ -55,9 +57,9 @@ class Transponder(msgspec.Struct, frozen=True, kw_only=True, forbid_unknown_fiel
     mtl_dbm: Annotated[float, Meta(ge=-100, le=-20)] = -74
     suppression_margin_db: Annotated[float, Meta(ge=0, le=20)] = 4.5
     """How far under P1 a P2 still suppresses it half the time."""
-    suppression_us: Annotated[float, Meta(le=1000)] = 35
+    suppression_us: Annotated[float, Meta(ge=0, le=1000)] = 35
     dead_time_us: Annotated[float, Meta(ge=0, le=1000)] = 35
-    faults: tuple[Fault, ...] = ()
+    faults: Annotated[tuple[Fault, ...], Meta(max_length=len(FAULTS))] = ()
 
     def __post_init__(self) -> None:
         if self.has_mode_s and self.address is None:

@@ -3,11 +3,11 @@ import math
 import numpy as np
 import pytest
 
-from degarble import DegarbleError
 from sdr.synth.flight import FOOT_M, HEADING, KNOT_M_PER_S, ROLL, SPEED, UP
-from sdr.synth.population import populate, traffic_count
+from sdr.synth.population import populate
 from sdr.synth.scenario import Aircraft, Channel, Command, Meeting, Scenario, Sensor, Traffic
 from sdr.synth.sky import Sky
+from sdr.synth.workload import traffic_count
 
 OWN = {"squawk": "1200", "altitude_ft": 6000, "speed_kt": 200}
 
@@ -88,11 +88,6 @@ def test_the_square_stays_full_around_a_moving_sensor():
     assert len(states) == 200
     assert np.abs(states[:, :UP] - states[0, :UP]).max() / 1852 < 13.1
     assert (sky.re_entries[0], sky.re_entries.mean() > 1) == (0, True)
-
-
-def test_too_much_traffic_is_refused_at_once():
-    with pytest.raises(DegarbleError, match="limit is 5,000"):
-        drawn(layout="disc", density_per_nmi2=10, range_nmi=500)
 
 
 def test_a_climb_that_is_too_steep_is_held_to_20_degrees():

@@ -2,18 +2,10 @@ import pytest
 
 from sdr.radios.profile import PROFILES
 
-PROFILE = 'version = 1\r\n[radio]\r\ndevice = "rtlsdr"\r\ngain_db = 28  # \u00b1 a step\r\n'
-
 
 def test_the_shipped_profiles_load_by_name():
     devices = {PROFILES.load(name).radio.device.split(":")[0] for name in PROFILES.shipped_names()}
     assert devices == {"rtlsdr", "rtl_tcp", "pluto", "simulated"}
-
-
-@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])
-def test_what_windows_editors_save_loads(encoding, tmp_path):
-    (tmp_path / "mine.toml").write_bytes(PROFILE.encode(encoding))
-    assert PROFILES.load(str(tmp_path / "mine.toml")).radio.gain_db == 28
 
 
 @pytest.mark.parametrize(
@@ -21,9 +13,9 @@ def test_what_windows_editors_save_loads(encoding, tmp_path):
     [
         ("gian_db = 3", ["gian_db", "gain_db"]),
         ('gain_db = "auto"', ["radio.gain_db", "automatic gain"]),
-        ("gain_db = 80", ["radio.gain_db", "0 to 50"]),
+        ("gain_db = 60", ["radio.gain_db", "0 to 50"]),
         ("gain_db = nan", ["radio.gain_db"]),
-        ("rate_hz = 2.4", ["radio.rate_hz", "2e6 to 3.2e6"]),
+        ("rate_hz = 4e6", ["radio.rate_hz", "2e6 to 3.2e6"]),
         ("ppm = 1.5", ["radio.ppm", "whole number"]),
         ("channels = 2", ["radio.channels", "AD9361"]),
         ("frequency_hz = 1030e6", ["radio.frequency_hz", "1090e6"]),

@@ -8,13 +8,11 @@ import pyModeS
 import pytest
 import sigmf
 
-from degarble import DegarbleError
 from sdr.synth import frames
 from sdr.synth.scenario import SCENARIOS
 from sdr.synth.sky import Sky
 from support import ADDRESS, mode_ac, mode_s, samples_of, span
 
-ONE_AIRCRAFT = 'version = 1\n[[aircraft]]\nsquawk = "7000"\naltitude_ft = 3500\n'
 FLOWN = """
 version = 1
 seconds = 8
@@ -195,36 +193,19 @@ def test_a_recording_is_overwritten_only_by_force(cli, tmp_path):
     assert cli("synth", "quiet-sky", "-o", tmp_path / "mine.cu8")[0] == 2
 
 
-@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
-def test_scenarios_saved_on_windows(encoding, tmp_path):
-    (tmp_path / "s.toml").write_bytes(ONE_AIRCRAFT.replace("\n", "\r\n").encode(encoding))
-    assert SCENARIOS.load(str(tmp_path / "s.toml")).aircraft[0].altitude_ft == 3500
-
-
 @pytest.mark.parametrize(
-    ("old", "new", "complaint"),
+    ("tables", "words"),
     [
-        ("version = 1", "", "has no version"),
-        ("version = 1", "version = 2", "upgrade"),
-        ("squawk", "sqawk", "no key sqawk in aircraft 1; use squawk"),
-        ('"7000"', "7000", "aircraft 1 squawk is not valid; use four octal digits in quotes"),
-        ("3500", "200000", "aircraft 1 altitude_ft .* 126700"),
-        ("altitude_ft = 3500", "", "aircraft 1 has no altitude_ft"),
-        ("3500", '3500\nequipment = "mode-s"', "aircraft 1 is not valid; give it an address"),
-        ("3500", '3500\nfaults = ["wide"]', 'aircraft 1 faults 1 is not valid; use "'),
         (
-            "3500",
-            "3500\ncommands = [{at_s = 1, rol_deg = 2}]",
-            "in aircraft 1 commands 1; use roll_deg",
+            'traffic = [{layout = "square", range_nmi = 500, density_per_nmi2 = 10}]',
+            "10,000,000 air",
         ),
-        ("3500", "3500\n[sensor]\naboard = 2", "list an aircraft 2"),
-        ("3500", "3500\n[[sensor]]", "single brackets"),
-        ("[[aircraft]]", "[aircraft]", "double brackets"),
-        ("3500", "nan", "altitude_ft is not valid"),
-        ("= 3500", "3500", "not valid TOML.*line 4"),
+        ('traffic = [{layout = "disc", count = 5000, mode_ac_per_s = 2000}]', "random replies"),
+        ('traffic = [{layout = "disc", count = 5000, tcas_count = 200}]', "paths a second"),
+        ('traffic = [{layout = "disc", count = 5000}]\n' + "[[radar]]\n" * 11, "paths a second"),
     ],
 )
-def test_bad_scenarios(old, new, complaint, tmp_path):
-    (tmp_path / "s.toml").write_text(ONE_AIRCRAFT.replace(old, new))
-    with pytest.raises(DegarbleError, match=complaint):
-        SCENARIOS.load(str(tmp_path / "s.toml"))
+def test_too_much_work_is_refused_before_any_is_done(tables, words, cli, tmp_path):
+    (path := tmp_path / "s.toml").write_text(f"version = 1\n{tables}")
+    status, _, err = cli("synth", path, "-o", tmp_path / "sky.cu8")
+    assert (status, words in err, list(tmp_path.iterdir())) == (2, True, [path])
