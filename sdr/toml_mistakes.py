@@ -3,6 +3,7 @@
 import difflib
 import json
 import re
+from functools import cache
 from typing import Any
 
 import msgspec
@@ -11,6 +12,7 @@ from msgspec import inspect
 from sdr.toml_text import KeyPath, bare_lines, without_comments
 
 _MOST_SHOWN = 60
+_type_of = cache(inspect.type_info)
 _COMMAS = "write decimals with a point, thousands with no comma, and a space after a list's commas"
 # The first that fits a line that does not parse.
 _FIXES = {
@@ -73,7 +75,7 @@ def value_mistake(
     value: Any = table
     for step in path:
         value = value[step]
-    kind = _type_at(inspect.type_info(contents), path)
+    kind = _type_at(_type_of(contents), path)
     if unknown := re.search("unknown field `(.*)`", problem, re.DOTALL):
         key = unknown[1]
         if place and key in contents.__struct_fields__:

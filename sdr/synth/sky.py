@@ -45,8 +45,6 @@ class Sky:
         ).spawn(5)
         self.aircraft, states, self._wraps_m = populate(scenario, traffic_rng)
         self.fleet = Fleet(states, [each.commands for each in self.aircraft], scenario.channel)
-        self.re_entries = np.zeros(len(states), int)
-        """How often each has left the square and come in at the other side."""
         self.overhear: Overhear | None = None
         self._site = scenario.origin
         self._identities = [
@@ -207,7 +205,6 @@ class Sky:
         offsets_m = states[:, :UP] - centre_m
         for index, axis in np.argwhere(np.abs(offsets_m) > self._wraps_m[:, None]):
             states[index, axis] -= math.copysign(2 * self._wraps_m[index], offsets_m[index, axis])
-            self.re_entries[index] += 1
 
     def _frame(self, index: int, content: int, detail: int, t: float) -> bytes:
         fleet, share = self.fleet, (t - self.fleet.t) / STEP_S

@@ -87,7 +87,7 @@ def test_the_square_stays_full_around_a_moving_sensor():
     states = sky.fleet.states_at(600)
     assert len(states) == 200
     assert np.abs(states[:, :UP] - states[0, :UP]).max() / 1852 < 13.1
-    assert (sky.re_entries[0], sky.re_entries.mean() > 1) == (0, True)
+    assert np.hypot(*states[0, :UP]) / 1852 == pytest.approx(OWN["speed_kt"] / 6)
 
 
 def test_a_climb_that_is_too_steep_is_held_to_20_degrees():

@@ -1,4 +1,5 @@
 from importlib import resources
+from itertools import product
 
 import pytest
 from msgspec import inspect
@@ -135,36 +136,29 @@ def test_files_that_cannot_be_used(data, words, tmp_path):
     assert words in complaint_about(data, tmp_path)
 
 
-def parts_of(kind, path=()):
-    """Every type within, with its path. An antenna checks its own numbers."""
-    yield path, kind
+def parts_of(kind, toml="@"):
+    """Every type within, with TOML that has @ in its place. An antenna checks its own numbers."""
+    yield toml, kind
     if isinstance(kind, inspect.UnionType):
         for each in kind.types:
-            yield from parts_of(each, path)
+            yield from parts_of(each, toml)
     elif isinstance(kind, inspect.CollectionType):
-        yield from parts_of(kind.item_type, (*path, 0))
+        yield from parts_of(kind.item_type, toml.replace("@", "[@]"))
     elif isinstance(kind, inspect.TupleType):
         for index, each in enumerate(kind.item_types):
-            yield from parts_of(each, (*path, index))
+            items = ["@" if n == index else "0" for n in range(len(kind.item_types))]
+            yield from parts_of(each, toml.replace("@", f"[{' ,'.join(items)}]"))
     elif isinstance(kind, inspect.StructType) and kind.cls is not Antenna:
         for field in kind.fields:
-            yield from parts_of(field.type, (*path, field.name))
-
-
-def toml_with(path, text):
-    """The first bad value is found before any key is missed."""
-    for step in reversed(path[1:]):
-        text = f"{{{step} = {text}}}" if isinstance(step, str) else f"[{'0, ' * step}{text}]"
-    return "version = 1\n" * (path != ("version",)) + f"{path[0]} = {text}"
+            yield from parts_of(field.type, toml.replace("@", f"{{{field.name} = @}}"))
 
 
 @pytest.mark.parametrize("kind", [SCENARIOS, PROFILES, SITES], ids=lambda kind: kind.noun)
 def test_every_number_and_list_has_limits(kind, tmp_path):
     parts = list(parts_of(inspect.type_info(kind.contents)))
     assert all(each.max_length for _, each in parts if isinstance(each, inspect.CollectionType))
-    numbers = [path for path, each in parts if type(each) in (inspect.IntType, inspect.FloatType)]
+    numbers = [toml for toml, each in parts if type(each) in (inspect.IntType, inspect.FloatType)]
     assert len(numbers) > 10
-    for path in numbers:
-        for text in ("nan", "inf", "-inf", str(2**63), str(-(2**40))):
-            complaint = complaint_about(toml_with(path, text), tmp_path, kind)
-            assert f"cannot be {text}; " in complaint, path
+    for toml, value in product(numbers, ("nan", "inf", "-inf", str(2**63), str(-(2**40)))):
+        text = "version = 1\n" * ("version" not in toml) + toml[1:-1].replace("@", value)
+        assert f"cannot be {value}; " in complaint_about(text, tmp_path, kind), text
