@@ -2,6 +2,7 @@
 
 import heapq
 from collections.abc import Iterator
+from functools import lru_cache
 
 import numpy as np
 
@@ -52,7 +53,7 @@ class VirtualTransponder:
     ) -> list[Emission]:
         """The samples are centred on 1030 MHz, and must hold whole interrogations."""
         replies = []
-        for train in _trains(uplink_pulses(samples, rate_hz)):
+        for train in _trains(_pulses_in(samples.tobytes(), rate_hz)):
             frames = [
                 each.chips.frame if each.chips and each.chips.sync_us else b"" for each in train
             ]
@@ -91,6 +92,12 @@ class VirtualTransponder:
     def _frame(self, t: float, content: int, detail: int) -> Emission:
         frame = frame_of(content, detail, self._identity, self._motion)
         return mode_s_emission(t, frame, self._voice)
+
+
+@lru_cache(maxsize=512)
+def _pulses_in(data: bytes, rate_hz: float) -> list[UplinkPulse]:
+    """Every burst opens with the same markers, and most repeat the interrogations of the last."""
+    return uplink_pulses(np.frombuffer(data, np.complex64), rate_hz)
 
 
 def _trains(pulses: list[UplinkPulse]) -> Iterator[list[UplinkPulse]]:
