@@ -53,7 +53,7 @@ def runs(tmp_path_factory):
 
     def run(name):
         files = ("--html", folder / f"{name}.html", "--log", folder / f"{name}.log")
-        status, out, _ = finished("bench", *flags[name], "--json", *files)
+        status, out, _ = finished("bench", *flags[name], "--json", *files, timeout_s=240)
         return status, by_name(out), files[1].read_text()
 
     with ThreadPoolExecutor(2) as pool:
@@ -140,6 +140,12 @@ def test_a_transponder_that_is_off(cli, tmp_path):
     (tmp_path / "off.toml").write_text(SHIPPED + 'equipment = "none"')
     status, out, _ = cli("bench", "--hw", tmp_path / "off.toml")
     assert (status, b"check its power" in out) == (1, True)
+
+
+def test_the_lowest_level_can_be_planned(cli, tmp_path):
+    (tmp_path / "low.toml").write_text(SHIPPED.replace("[bench]", "[bench]\nlevel_dbm = -90"))
+    status, out, _ = cli("bench", "--hw", tmp_path / "low.toml", "--dry-run")
+    assert (status, b"at most -90" in out) == (0, True)
 
 
 def test_a_verdict_needs_the_whole_interval():

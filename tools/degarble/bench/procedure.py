@@ -34,10 +34,11 @@ def nominal_stages(profile: Profile, rate_hz: float) -> list[list[plan.Trial]]:
     if profile.bench.load == "dummy":
         return [plan.first_look(modes, level_dbm)]
     address = int(profile.expected.address or _NOMINAL_ADDRESS, 16)
+    mtl_dbm = min(_NOMINAL_MTL_DBM, level_dbm)
     return [
         plan.first_look(modes, level_dbm),
         plan.main_tests(modes, level_dbm, address),
-        plan.near_threshold(dict.fromkeys(modes, _NOMINAL_MTL_DBM), level_dbm, address),
+        plan.near_threshold(dict.fromkeys(modes, mtl_dbm), level_dbm, address),
     ]
 
 
