@@ -17,7 +17,7 @@ _COMMAS = "write decimals with a point, thousands with no comma, and a space aft
 # The first that fits a line that does not parse.
 _FIXES = {
     r"^\{\\rtf": "save the file as plain text",
-    r"^\[": "write a heading as [name], or as [[name]] if there may be several",
+    r"^\[+\s*[^\W\d]": "write a heading as [name], or as [[name]] if there may be several",
     r"^[\w.]+\s*(:|\s[^=]*$)": "write it as key = value",
     r"^(;|//)": "start a comment with #",
     r"=\s*$": "give it a value, or remove the line",
