@@ -104,13 +104,15 @@ def pulses_in(burst: Burst) -> list[HeardPulse]:
 
 
 def _edges(level: NDArray[np.float32], peak: int, half: float, reach: int) -> tuple[float, float]:
-    def distance(flank: NDArray[np.float32]) -> float:
-        under = int(np.argmax(flank < half))
-        if not under:
-            return len(flank) - 1
-        return under - float((half - flank[under]) / (flank[under - 1] - flank[under]))
+    before, after = level[peak::-1][:reach], level[peak:][:reach]
+    return int(peak) - _distance(before, half), int(peak) + _distance(after, half)
 
-    return int(peak) - distance(level[peak::-1][:reach]), int(peak) + distance(level[peak:][:reach])
+
+def _distance(flank: NDArray[np.float32], half: float) -> float:
+    under = int(np.argmax(flank < half))
+    if not under:
+        return len(flank) - 1
+    return under - float((half - flank[under]) / (flank[under - 1] - flank[under]))
 
 
 def _smoothed(values: NDArray[np.float32], length: int) -> NDArray[np.float32]:

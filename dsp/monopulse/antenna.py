@@ -35,12 +35,14 @@ class Antenna(msgspec.Struct, frozen=True, kw_only=True, forbid_unknown_fields=T
         if not all(abs(phase_deg) <= 360 for phase_deg in self.phase_deg):
             raise ValueError("Keep phase_deg from -360 to 360")
         for row in self.table:
-            if len(row) != 1 + beams or not 0 < math.hypot(*row[1:]) < math.inf:
+            if len(row) != 1 + beams:
                 raise ValueError(f"Give each row of the table an angle and {beams} amplitudes")
+            if not (abs(row[0]) <= 720 and 1e-6 <= math.hypot(*row[1:]) <= 1e6):
+                raise ValueError("Keep the table's angles within 720, and its amplitudes near 1")
         angles = [row[0] for row in self.table]
         if angles and not (
             len(angles) >= _LEAST_ROWS
-            and all(a < b for a, b in pairwise(angles))
+            and all(b - a >= 1e-4 for a, b in pairwise(angles))
             and angles[-1] - angles[0] <= 360
         ):
             raise ValueError("Give the table three or more rising angles, within one turn")

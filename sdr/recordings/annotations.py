@@ -1,6 +1,8 @@
 """Interrogations as SigMF annotations. Each spans the time in which its replies may start."""
 
 import math
+from collections.abc import Iterator
+from heapq import heappop, heappush
 
 import msgspec
 
@@ -9,6 +11,7 @@ from dsp.interrogations import Interrogation, Sweep
 from sdr.source import LONGEST_S, Source
 
 _INTERROGATION_KEY, _BORESIGHT_KEY = "degarble:interrogation", "degarble:boresight_deg"
+_MOST_OUT_OF_ORDER = 10_000
 
 
 def annotation_of(sweep: Sweep, rate_hz: float, total_samples: int) -> bytes:
@@ -26,9 +29,23 @@ def annotation_of(sweep: Sweep, rate_hz: float, total_samples: int) -> bytes:
     )
 
 
-def sweeps_of(source: Source) -> list[Sweep]:
+def sweeps_of(source: Source) -> Iterator[Sweep]:
     """In order of time, with no answers yet."""
-    sweeps = []
+    waiting: list[tuple[float, int, Sweep]] = []
+    last_t = -math.inf
+    for number, sweep in _numbered_sweeps(source):
+        if sweep.interrogation.t < last_t:
+            raise DegarbleError(
+                f"annotation {number} of {source.name} is far out of order; sort them by time"
+            )
+        heappush(waiting, (sweep.interrogation.t, number, sweep))
+        if len(waiting) > _MOST_OUT_OF_ORDER:
+            last_t, _, earliest = heappop(waiting)
+            yield earliest
+    yield from (sweep for _, _, sweep in sorted(waiting))
+
+
+def _numbered_sweeps(source: Source) -> Iterator[tuple[int, Sweep]]:
     for number, table in enumerate(source.annotations, 1):
         if not isinstance(table, dict) or _INTERROGATION_KEY not in table:
             continue
@@ -46,5 +63,4 @@ def sweeps_of(source: Source) -> list[Sweep]:
                 f"annotation {number} of {source.name} is not valid ({error}); "
                 "correct it or take it out"
             ) from error
-        sweeps.append(Sweep(sent, boresight_deg, []))
-    return sorted(sweeps, key=lambda sweep: sweep.interrogation.t)
+        yield number, Sweep(sent, boresight_deg, [])

@@ -22,7 +22,7 @@ def turn_deg_per_s(sweeps: list[Sweep]) -> float | None:
 
 
 def answered(
-    sweeps: list[Sweep], batches: Iterable[Iterable[Reply]], deg_per_s: float | None
+    sweeps: Iterable[Sweep], batches: Iterable[Iterable[Reply]], deg_per_s: float | None
 ) -> Iterator[Sweep]:
     """With no `deg_per_s`, the answers have no bearing. Levels stay against full scale."""
     replies = (reply for batch in batches for reply in batch)

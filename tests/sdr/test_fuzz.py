@@ -120,7 +120,6 @@ def test_damaged_gzip_warns_and_keeps_what_came_before(sky, tmp_path):
         assert warnings or samples in (data, 2 * data)
 
 
-@pytest.mark.filterwarnings("ignore::RuntimeWarning")  # NumPy's, at an antenna table's 1e308.
 @pytest.mark.parametrize("channels", [1, 2])
 def test_odd_sigmf_metadata(channels, sky, cli, tmp_path):
     samples = np.frombuffer(sky.raw("cs16"), "u4")

@@ -145,3 +145,20 @@ def test_random_bytes_fit_no_format(cli, tmp_path):
     status, out, err = cli("decode", tmp_path / "random.bin")
     assert (status, out) == (2, b"")
     assert "none of the usual ones" in err
+
+
+@pytest.mark.parametrize(
+    ("arguments", "advice"),
+    [
+        ("synth dense -o a.cu8 --seconds 1e999", "up to 1,000,000"),
+        ("synth dense -o a.cf32 --seconds 1e6 --rate 20M", "fewer --seconds"),
+        ("simulate terminal --seed -1", "whole number from 0"),
+        ("simulate terminal --udp 9 --speed 1e7", "up to 1,000,000"),
+        ("decode a.cu8 --jobs 65", "from 1 to 64"),
+        ("campaign -o a.jsonl --encounters 1000001", "to 1,000,000"),
+    ],
+)
+def test_what_is_past_a_limit_is_refused_at_once(cli, tmp_path, monkeypatch, arguments, advice):
+    monkeypatch.chdir(tmp_path)
+    status, _, err = cli(*arguments.split())
+    assert (status, advice in err, list(tmp_path.iterdir())) == (2, True, [])

@@ -2,8 +2,7 @@ import json
 
 import pytest
 
-from benchmarks.pairing import judge
-from degarble.feeds.logs import LogReader
+from benchmarks.pairing import judge, replies_of
 from sdr.synth.scenario import SCENARIOS
 
 COLUMNS = {"callsign": 10, "altitude": 11, "speed": 12, "track": 13, "climb": 16, "squawk": 17}
@@ -43,7 +42,7 @@ def test_a_real_minute_agrees_with_another_decoder(cli, data):
 
 
 def test_its_mode_ac_pairs_agree_with_its_mode_s_frames(data):
-    verdict = judge(LogReader("beast", "").feed((data / "messages/minute.beast").read_bytes()))
+    verdict = judge(replies_of(data / "messages/minute.beast"))
     assert verdict.right >= 19 * verdict.wrong
     assert verdict.aircraft_paired >= 5
 

@@ -3,8 +3,9 @@
 import shutil
 import subprocess
 import sys
+from collections.abc import Sequence
 from pathlib import Path
-from typing import NamedTuple
+from typing import IO, NamedTuple
 
 import degarble
 from benchmarks.inputs import Input
@@ -54,8 +55,12 @@ def output_of(decoder: str, signal: Input) -> str:
 
 def cost_of(decoder: str, signal: Input) -> Cost:
     with signal.path.open("rb") as samples:
-        command = [sys.executable, "-c", _GO_BETWEEN, *command_for(decoder, signal)]
-        figures = subprocess.run(command, stdin=samples, capture_output=True, check=True).stdout
+        return cost_of_command(command_for(decoder, signal), samples)
+
+
+def cost_of_command(command: Sequence[str], given: IO[bytes] | None = None) -> Cost:
+    measured = [sys.executable, "-c", _GO_BETWEEN, *command]
+    figures = subprocess.run(measured, stdin=given, capture_output=True, check=True).stdout
     return Cost(*map(float, figures.split()))
 
 

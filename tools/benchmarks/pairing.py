@@ -64,9 +64,13 @@ def judge(replies: Sequence[Reply]) -> Verdict:
     )
 
 
+def replies_of(log: Path) -> list[Reply]:
+    reader = LogReader("beast", log.name)
+    return reader.feed(log.read_bytes()) + reader.flush()
+
+
 def pairing(_: Path) -> str:
-    log = (DATA / "messages/minute.beast").read_bytes()
-    verdict = judge(LogReader("beast", "minute.beast").feed(log))
+    verdict = judge(replies_of(DATA / "messages/minute.beast"))
     row = [
         *verdict[:3],
         f"{verdict.aircraft_paired} of {verdict.aircraft_heard}",

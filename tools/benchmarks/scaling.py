@@ -1,7 +1,6 @@
 """How processor time and peak memory grow when a command is given ten times the input."""
 
 import gzip
-import subprocess
 import sys
 import wave
 from collections.abc import Callable
@@ -12,7 +11,7 @@ from pathlib import Path
 import msgspec
 
 import degarble
-from benchmarks.decoders import _GO_BETWEEN, Cost
+from benchmarks.decoders import Cost, cost_of_command
 from benchmarks.tables import table
 from degarble.output import _encode
 from degarble.validation.atc65_runs import airport_file
@@ -39,6 +38,8 @@ def scaling(folder: Path) -> str:
         ("`decode`, WAV", 4, _wav),
         (f"`decode`, SigMF with {_ANNOTATIONS_PER_S:,} annotations a second", 4, _sigmf),
         ("`track`, IQ", 4, partial(_raw, "track")),
+        ("`track`, a radar's recording", 4, _radar),
+        ("`inspect`", 4, _overview),
         ("`track`, Beast", 30, partial(_log, "beast")),
         ("`track`, JSON Lines", 10, partial(_log, "jsonl")),
         ("`track`, ASTERIX plots", 600, _plots),
@@ -67,9 +68,7 @@ def scaling(folder: Path) -> str:
 
 
 def _cost(arguments: Arguments) -> Cost:
-    command = [sys.executable, "-c", _GO_BETWEEN, _PROGRAM, *map(str, arguments)]
-    figures = subprocess.run(command, capture_output=True, check=True).stdout
-    return Cost(*map(float, figures.split()))
+    return cost_of_command([_PROGRAM, *map(str, arguments)])
 
 
 @cache
@@ -108,9 +107,18 @@ def _sigmf(folder: Path, seconds: int) -> Arguments:
         for loop in _loops(folder, seconds):
             recorder.write(Block(loop))
         for n in range(seconds * _ANNOTATIONS_PER_S):
-            sweep = Sweep(Interrogation(t=n / _ANNOTATIONS_PER_S, mode="A"), 0, [])
+            t = n / _ANNOTATIONS_PER_S
+            sweep = Sweep(Interrogation(t=t, mode="A"), 90 * t % 360, [])
             recorder.annotate(annotation_of(sweep, _RATE_HZ, recorder.samples))
     return ["decode", recorder.meta_path]
+
+
+def _radar(folder: Path, seconds: int) -> Arguments:
+    return ["track", _sigmf(folder, seconds)[1]]
+
+
+def _overview(folder: Path, seconds: int) -> Arguments:
+    return [*_raw("inspect", folder, seconds), "-o", folder / "scaled.png"]
 
 
 def _log(log_format: str, folder: Path, seconds: int) -> Arguments:

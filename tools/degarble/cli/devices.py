@@ -14,7 +14,6 @@ from degarble.cli import options
 from degarble.cli.messages import warn
 from dsp.errors import DegarbleError
 from dsp.samples import REPLY_FREQUENCY_HZ, check_band, check_rate
-from sdr.recordings.opening import open_recording
 from sdr.source import Facts
 
 if TYPE_CHECKING:
@@ -22,6 +21,7 @@ if TYPE_CHECKING:
     from sdr.radios.profile import Profile, RadioSettings
     from sdr.radios.radio import Radio
 
+_TOML = (".toml", ".toml.txt")
 _FLAGS = {
     "device": "device",
     "serial": "serial",
@@ -106,7 +106,7 @@ def _radio(settings: RadioSettings, seconds: float) -> Iterator[Radio]:
     from msgspec.structs import replace
 
     from sdr.radios.dongle import NetworkDongle, UsbDongle
-    from sdr.radios.playback import Playback
+    from sdr.radios.playback import Playback, playback_of
     from sdr.radios.pluto import Pluto
     from sdr.radios.radio import SettingError
     from sdr.recordings.sigmf import pair_of
@@ -122,7 +122,7 @@ def _radio(settings: RadioSettings, seconds: float) -> Iterator[Radio]:
     kind = kinds.get(device.partition(":")[0].lower())
     if kind and (kind is not UsbDongle or ":" not in device):
         yield kind(settings)
-    elif device in SCENARIOS.shipped_names() or device.lower().endswith(".toml"):
+    elif device.lower() in SCENARIOS.shipped_names() or device.lower().endswith(_TOML):
         scenario = SCENARIOS.load(device)
         endless_s = min(seconds, 1e6)
         rate_hz = scenario.rate_hz if settings.rate_hz is None else settings.rate_hz
@@ -133,8 +133,9 @@ def _radio(settings: RadioSettings, seconds: float) -> Iterator[Radio]:
         frequency_hz = (
             None if settings.frequency_hz == REPLY_FREQUENCY_HZ else settings.frequency_hz
         )
-        with open_recording(device, Facts(None, settings.rate_hz, frequency_hz), warn) as source:
-            yield Playback(with_rate_and_format(source, warn))
+        given = Facts(None, settings.rate_hz, frequency_hz)
+        with playback_of(device, given, with_rate_and_format, warn, seconds) as playback:
+            yield playback
     else:
         raise SettingError(
             "device",

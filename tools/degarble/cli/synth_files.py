@@ -1,6 +1,7 @@
 """Writes a scenario's samples, interrogations and truth as they are made."""
 
 import os
+import shutil
 import time
 from contextlib import ExitStack, closing
 from dataclasses import dataclass
@@ -12,6 +13,7 @@ from degarble._antennas import NO_ANTENNA, with_antenna
 from degarble.cli.messages import ProgressBar, warn
 from degarble.cli.signals import stop_on_signal
 from dsp.errors import DegarbleError
+from dsp.samples import SAMPLE_BYTES
 from sdr.recordings.annotations import annotation_of
 from sdr.recordings.recorder import Recorder
 from sdr.synth.scenario import Scenario
@@ -73,6 +75,7 @@ def write_scenario(
         warn(f"{data} gets the first channel alone; for all of them, end its name in .sigmf-data")
         source = with_antenna(source, NO_ANTENNA, warn)
     written.channels = source.facts.channels or 1
+    _check_room(data, total_samples * written.channels * SAMPLE_BYTES[sample_format])
     with ExitStack() as stack:
         caught = stack.enter_context(stop_on_signal(lambda: None))
         stack.callback(_stamp, data, truth)
@@ -93,6 +96,17 @@ def write_scenario(
                 written.is_cut_short = True
                 break
     return written
+
+
+def _check_room(data: Path, size_bytes: int) -> None:
+    if data.exists() and not data.is_file():
+        return
+    free_bytes = shutil.disk_usage(data.parent).free + (data.stat().st_size if data.exists() else 0)
+    if size_bytes > free_bytes:
+        raise DegarbleError(
+            f"{data} would take {size_bytes / 1e9:,.1f} GB, and {free_bytes / 1e9:,.1f} are free; "
+            "give fewer --seconds or a lower --rate"
+        )
 
 
 def _stamp(data: Path, truth: Path) -> None:

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import argparse
 import re
+from collections.abc import Iterable
 from datetime import UTC
-from itertools import chain
+from itertools import chain, islice
 from typing import TYPE_CHECKING
 
 from degarble._decoding import Decoding, Settings
@@ -19,6 +20,8 @@ from sdr.recordings.opening import open_bytes, open_recording, peek_at
 if TYPE_CHECKING:
     from degarble.scope.session import Session
     from dsp.interrogations import Sweep
+
+_EARLY_SWEEPS = 5000  # Enough to tell how the antenna turns.
 
 
 def _address(text: str) -> str:
@@ -86,11 +89,12 @@ def _track(
         )
     else:
         with open_recording(chosen.file, options.facts_given(chosen), warn) as source:
-            sweeps, decoding = sweeps_of(source), Decoding(source, settings, warn)
+            decoding, sweeps = Decoding(source, settings, warn), sweeps_of(source)
             if session:
                 session.watch(decoding)
-            if not chosen.own and (deg_per_s := turn_deg_per_s(sweeps)):
-                _track_sweeps(decoding, sweeps, deg_per_s, chosen, session)
+            early = list(islice(sweeps, _EARLY_SWEEPS))
+            if not chosen.own and (deg_per_s := turn_deg_per_s(early)):
+                _track_sweeps(decoding, chain(early, sweeps), deg_per_s, chosen, session)
             else:
                 listen(decoding.batches(), decoding, decoding.facts.start, chosen, session)
 
@@ -123,7 +127,7 @@ def _track_plots(chosen: argparse.Namespace, session: Session | None) -> None:
 
 def _track_sweeps(
     decoding: Decoding,
-    sweeps: list[Sweep],
+    sweeps: Iterable[Sweep],
     deg_per_s: float,
     chosen: argparse.Namespace,
     session: Session | None,
@@ -139,7 +143,7 @@ def _track_sweeps(
     events = tracked_recording(batches, sweeps, deg_per_s, site, has_monopulse=has_monopulse)
     bar = ProgressBar(source.name, source.share_read)
     rows = reports.write(events, chosen, decoding.facts.start, bar, session)
-    scans = (sweeps[-1].interrogation.t - sweeps[0].interrogation.t) * deg_per_s / 360
+    scans = decoding.decoder.decoded_s * deg_per_s / 360
     if scans < 3:
         warn(f"a track takes three scans to confirm, and {source.name} has {scans:.1f}")
     print_rows(f"{source.name}: {scans:.1f} scans of {360 / deg_per_s:.3g} s", rows)

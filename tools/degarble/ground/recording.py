@@ -13,7 +13,7 @@ from surveillance.ground.site import Site
 
 def tracked_recording(
     batches: Iterable[Iterable[Reply]],
-    sweeps: list[Sweep],
+    sweeps: Iterable[Sweep],
     deg_per_s: float,
     site: Site,
     *,
