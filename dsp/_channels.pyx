@@ -12,6 +12,8 @@ from dsp._noise cimport NoiseFloor
 from dsp._shapes cimport Shapes
 from dsp.monopulse._beams cimport Beams
 
+cdef const float MOST_RATIO = 1e18  # Of one channel's scale to the first's; its square must fit.
+
 
 @cython.final
 cdef class Channels:
@@ -50,7 +52,7 @@ cdef class Channels:
             gain = sqrtf(self.noise.mean_noise / (<NoiseFloor>self.floors[channel]).mean_noise)
             self.beams.kernels.affine(self.beams.channels[channel].i, self.front.count, gain, 0)
             self.beams.kernels.affine(self.beams.channels[channel].q, self.front.count, gain, 0)
-            self.scale[channel] /= gain
+            self.scale[channel] = min(self.scale[channel] / gain, MOST_RATIO * self.scale[0])
             if channel < self.beams.searched:
                 self.noise.pool(<NoiseFloor>self.floors[channel])
 
