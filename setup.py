@@ -5,6 +5,9 @@ from pathlib import Path
 
 from Cython.Build import cythonize
 from setuptools import Extension, setup
+from setuptools.command.build import build
+from setuptools.command.build_ext import build_ext
+from setuptools.modified import newer_group
 
 COMPILER_FLAGS = [
     "-O3",
@@ -16,38 +19,73 @@ COMPILER_FLAGS = [
     "-fno-trapping-math",
     "-Wno-psabi",
 ]
-VECTOR_FOLDER = Path("dsp/vector")
+DIRECTIVES = {
+    "language_level": 3,
+    "boundscheck": False,
+    "wraparound": False,
+    "cdivision": True,
+    "auto_pickle": False,
+    "binding": False,  # Functions that can be introspected nearly double a small module.
+}
+JOBS = min(os.cpu_count() or 1, 4)
+# Cython's helper functions, compiled once instead of in every module.
+SHARED = Extension("dsp._shared", [], depends=["setup.py"], extra_compile_args=["-g0"])
 
 
 def extension(source: Path) -> Extension:
     parts = source.with_suffix("").parts
-    kernels = sorted(VECTOR_FOLDER.glob("*.c")) if source.parent == VECTOR_FOLDER else []
+    declarations = {*Path("dsp").rglob("*.pxd"), *Path(parts[0]).rglob("*.pxd")}
+    headers = Path("dsp/vector").glob("*.h")
     return Extension(
         ".".join(parts[1:] if parts[0] == "tools" else parts),
-        [str(path) for path in (source, *kernels)],
+        [str(path) for path in (source, *sorted(source.parent.glob("*.c")))],
         include_dirs=["."],
-        depends=[str(header) for header in sorted(VECTOR_FOLDER.glob("*.h"))],
+        depends=sorted(map(str, (*declarations, *headers, "setup.py"))),
         # C's own complex product calls a slow library routine; Cython's is inline.
         define_macros=[("CYTHON_CCOMPLEX", "0")],
         extra_compile_args=COMPILER_FLAGS,
     )
 
 
-sources = sorted(
-    source for folder in ("dsp", "sdr", "tools/degarble") for source in Path(folder).rglob("*.pyx")
-)
-setup(
-    ext_modules=cythonize(
-        [extension(source) for source in sources],
-        build_dir="build/cython",
-        include_path=["."],
-        compiler_directives={
-            "language_level": 3,
-            "boundscheck": False,
-            "wraparound": False,
-            "cdivision": True,
-            "auto_pickle": False,
-        },
-    ),
-    options={"build_ext": {"parallel": min(os.cpu_count() or 1, 4)}},
-)
+class BuildWhatChanged(build_ext):
+    """Under pip, Cython's own headers are always new, so it would redo everything each time."""
+
+    def run(self) -> None:
+        if self.editable_mode:  # It would otherwise build in a temporary folder.
+            usual = build(self.distribution)
+            usual.finalize_options()
+            self.build_lib = usual.build_platlib
+        super().run()
+
+    def build_extensions(self) -> None:
+        stale = [
+            each
+            for each in self.extensions
+            if self.force
+            or newer_group(each.sources + each.depends, self.get_ext_fullpath(each.name))
+        ]
+        translated = cythonize(
+            stale,
+            force=True,
+            nthreads=JOBS,
+            build_dir="build/cython",
+            include_path=["."],
+            compiler_directives=DIRECTIVES,
+            shared_utility_qualified_name=SHARED.name,
+        )
+        c_files = {each.name: each.sources for each in translated}
+        every, self.extensions = self.extensions, stale
+        for each in stale:
+            each.sources = c_files[each.name]
+        super().build_extensions()
+        self.extensions = every
+
+
+if __name__ == "__main__":  # Where processes are spawned, Cython's workers import this file.
+    folders = map(Path, ("dsp", "sdr", "tools/degarble"))
+    sources = sorted(source for folder in folders for source in folder.rglob("*.pyx"))
+    setup(
+        ext_modules=[SHARED, *map(extension, sources)],
+        cmdclass={"build_ext": BuildWhatChanged},
+        options={"build_ext": {"parallel": JOBS}},
+    )
