@@ -2,13 +2,13 @@ PYTHON ?= python3
 BIN := .venv/bin
 COMPILED := $(shell find dsp sdr tools -name '*.pyx' -o -name '*.pxd' -o -name '*.[ch]')
 
-.PHONY: demo test lint benchmarks clean
+.PHONY: demo test lint sanitise benchmarks clean
 
 demo: .venv/built
 	$(BIN)/degarble demo
 
 test: .venv/built .venv/dev
-	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile
+	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal
 
 lint: .venv/built .venv/dev
 	$(BIN)/ruff check .
@@ -16,6 +16,9 @@ lint: .venv/built .venv/dev
 	PATH="$(BIN):$$PATH" $(BIN)/cython-lint $(filter %.pyx %.pxd,$(COMPILED))
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
+
+sanitise: .venv/built
+	$(BIN)/python tests/sanitise/run.py
 
 benchmarks: .venv/built .venv/dev
 	PYTHONPATH=tools $(BIN)/python -m benchmarks --write $(PARTS)
