@@ -18,6 +18,7 @@ _BURST_MARGIN_US = 3
 _SMOOTHING_US = 0.15
 _LEAST_WIDTH_US = 0.2
 _LONGEST_US = 35
+_LEAST_POWER = 1e-37  # Single precision holds little less.
 _RINGING_US = 2.5
 _RINGING_SHARE = 0.07
 
@@ -58,7 +59,8 @@ def bursts_in(samples: Samples, rate_hz: float) -> Iterator[Burst]:
     some_power = power[:: len(power) // len(some)]
     # The floors are for noise that is under one step of the converter, and for none at all.
     step_power = power.min(where=power > 0, initial=power.max()) if (some_power == 0).any() else 0
-    noise = max(np.median(some_power) / math.log(2), step_power / 2, 1e-7 * power.max())
+    floor = max(step_power / 2, 1e-7 * power.max(), _LEAST_POWER)
+    noise = max(np.median(some_power) / math.log(2), floor)
     spread = _FALSE_ALARM_NATS / length
     threshold = float(noise) * (1 + math.sqrt(2 * spread) + 0.7 * spread)
     loud = np.flatnonzero(_smoothed(power, length) > threshold)

@@ -11,6 +11,7 @@ from dsp.uplink.waveforms import INTERROGATION_FREQUENCY_HZ
 _CHUNK_S = 8e-3
 _MARGIN_S = 60e-6
 _SAME_S = 1e-6
+_LARGEST = 1e15  # The power of a larger value could overflow, so it is dropped as NaN is.
 
 
 class UplinkDecoder:
@@ -35,7 +36,10 @@ class UplinkDecoder:
         return self._next_own / self._rate_hz
 
     def feed(self, data: bytes) -> list[HeardInterrogation]:
-        samples = np.nan_to_num(unpacked(data, self._format), nan=0, posinf=0, neginf=0)
+        with np.errstate(invalid="ignore"):  # Some NaNs signal.
+            samples = unpacked(data, self._format)
+        values = samples.view(np.float32)
+        values[~(np.abs(values) < _LARGEST)] = 0
         self._waiting = np.concatenate([self._waiting, samples])
         return self._decode(self._chunk + self._margin)
 
