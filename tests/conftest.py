@@ -16,6 +16,11 @@ settings.load_profile("seeded")
 signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
+def pytest_collection_modifyitems(items):
+    """The slow files first, so that no worker is left with a long one at the end."""
+    items.sort(key=lambda item: {"tools": 0, "dsp": 2}.get(item.path.parent.name, 1))
+
+
 def lacking(reason):
     (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)
 
