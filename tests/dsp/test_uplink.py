@@ -134,8 +134,8 @@ def test_replies_are_not_interrogations():
     assert len(decoded(samples_of([*replies, mode_s(21_000)]), 2.4e6)) < 4
 
 
-@pytest.mark.parametrize("scale", [1e-23, 1e25])
+@pytest.mark.parametrize("scale", [1e-21, 1e25])
 def test_floats_whose_power_does_not_fit_give_nothing(scale):
-    samples = interrogation_samples(ASKED[:1], 8e6) * np.float32(10 * scale)
+    samples = interrogation_samples(ASKED[:1], 8e6) * np.float32(scale)
     decoder = UplinkDecoder("cf32", 8e6, 1030e6)
     assert decoder.feed(samples.tobytes()) + decoder.flush() == []
