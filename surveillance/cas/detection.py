@@ -22,6 +22,8 @@ class Encounter(NamedTuple):
     own_rate: float
     intruder_ft: float | None
     intruder_rate: float
+    radio_ft: float | None = None
+    """Its own height over the ground, if that is known."""
 
     @property
     def above_ft(self) -> float:

@@ -54,7 +54,7 @@ class Cas:
             file = self._files.get(intruder.track) or self._files.setdefault(
                 intruder.track, _File(t)
             )
-            file.seen_t, encounter = t, _encounter(file, intruder, height, t)
+            file.seen_t, encounter = t, _encounter(file, intruder, height, own.radio_ft, t)
             number = own_level
             if (
                 intruder.mode == "S"
@@ -62,7 +62,7 @@ class Cas:
                 and not parameters.uplinked_level
             ):
                 number = min(number, level_at(encounter.intruder_ft))
-            self._judge(file, intruder, encounter, LEVELS[number], own, t)
+            self._judge(file, intruder, encounter, LEVELS[number], t)
         self._files = {
             key: each for key, each in self._files.items() if t - each.seen_t < parameters.forget_s
         }
@@ -73,13 +73,7 @@ class Cas:
         return {key: each.advisory for key, each in self._files.items() if each.advisory.threat}
 
     def _judge(
-        self,
-        file: _File,
-        intruder: Intruder,
-        encounter: Encounter,
-        level: Level,
-        own: Ownship,
-        t: float,
+        self, file: _File, intruder: Intruder, encounter: Encounter, level: Level, t: float
     ) -> None:
         parameters, old = self._parameters, file.advisory
         is_pop_up = intruder.is_pop_up
@@ -103,18 +97,17 @@ class Cas:
             )
         delay_s = max(parameters.delay_s - (t - since_t), 0)
         new = resolution.weakest(encounter, sense, level, parameters, delay_s)
-        new = resolution.flyable(
-            max(new, old.resolution or new), encounter.own_ft, own.radio_ft, parameters
-        )
-        is_warning = (
-            not encounter.is_diverging(parameters)
-            and resolution.separation_ft(encounter, new, level, parameters, delay_s)
-            < parameters.adequate_ft
+        new = resolution.flyable(max(new, old.resolution or new), encounter, parameters)
+        is_warning = not (
+            encounter.is_diverging(parameters)
+            or resolution.is_adequate(encounter, new, level, parameters, delay_s)
         )
         file.advisory = Advisory(threat, new, is_warning, either_sense, since_t)
 
 
-def _encounter(file: _File, intruder: Intruder, height: AlphaBeta, t: float) -> Encounter:
+def _encounter(
+    file: _File, intruder: Intruder, height: AlphaBeta, radio_ft: float | None, t: float
+) -> Encounter:
     feet, rate = intruder.altitude_ft, (intruder.climb_ft_per_min or 0) / 60
     if feet is not None and intruder.climb_ft_per_min is None:
         file.level = file.level or LevelTracker(intruder.t, feet)
@@ -124,4 +117,4 @@ def _encounter(file: _File, intruder: Intruder, height: AlphaBeta, t: float) -> 
     range_rate = intruder.range_rate_kt / 3600
     if (range_nmi := intruder.range_nmi + range_rate * (t - intruder.t)) < 0:  # It has passed.
         range_nmi, range_rate = -range_nmi, -range_rate
-    return Encounter(range_nmi, range_rate, height.value, height.rate, feet, rate)
+    return Encounter(range_nmi, range_rate, height.value, height.rate, feet, rate, radio_ft)

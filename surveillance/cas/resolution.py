@@ -43,33 +43,48 @@ def projected_ft(
     return feet + rate * ahead_s + change * (free_s - pulling_s / 2)
 
 
-def separation_ft(
+def separations_ft(
     encounter: Encounter,
     resolution: Resolution,
     level: Level,
     parameters: CasParameters,
     delay_s: float,
-) -> float:
-    """The worse of the two critical times, counted in the resolution's sense (table 24)."""
+) -> list[float]:
+    """At the two critical times, counted in the resolution's sense (table 24)."""
     sense, least = resolution.sense, resolution.least_ft_per_min / 60
-    own_rate, apart_ft = sense * encounter.own_rate, sense * encounter.above_ft
+    own_rate, acceleration = sense * encounter.own_rate, parameters.acceleration_ft_per_s2
     if own_rate >= least:
         # A limit must do even if the pilot uses all of it. A climb that is steep enough goes on.
         own_rate = least = own_rate if least > 0 else least
-    return min(
-        projected_ft(apart_ft, own_rate, least, tau_s, delay_s, parameters.acceleration_ft_per_s2)
-        - sense * encounter.intruder_rate * tau_s
-        for tau_s in encounter.critical_s(level, parameters)
-    )
+    # Heights are from its own. Neither aircraft goes through the ground (table 23, note 4), though
+    # an intruder may be over lower ground.
+    ground_ft = -math.inf if encounter.radio_ft is None else -encounter.radio_ft
+    intruder_ft, separations = -encounter.above_ft, []
+    for tau_s in encounter.critical_s(level, parameters):
+        own_ft = sense * projected_ft(0, own_rate, least, tau_s, delay_s, acceleration)
+        other_ft = max(intruder_ft + encounter.intruder_rate * tau_s, min(ground_ft, intruder_ft))
+        separations.append(sense * (max(own_ft, ground_ft) - other_ft))
+    return separations
+
+
+def is_adequate(
+    encounter: Encounter,
+    resolution: Resolution,
+    level: Level,
+    parameters: CasParameters,
+    delay_s: float,
+) -> bool:
+    """Figure 24: it gives 100 ft on either side, or a crossing that is over in time."""
+    least_ft, most_ft = sorted(separations_ft(encounter, resolution, level, parameters, delay_s))
+    has_crossed = resolution.sense * encounter.above_ft < 0 < least_ft
+    return has_crossed or max(least_ft, -most_ft) >= parameters.adequate_ft
 
 
 def chosen_sense(encounter: Encounter, level: Level, parameters: CasParameters) -> tuple[int, bool]:
     """Table 13. With it, whether the other sense would do as well."""
     up_ft, down_ft = (
-        separation_ft(
-            encounter, Resolution(sense, POSITIVE_FT_PER_MIN), level, parameters, parameters.delay_s
-        )
-        for sense in (UP, DOWN)
+        min(separations_ft(encounter, each, level, parameters, parameters.delay_s))
+        for each in (Resolution(UP, POSITIVE_FT_PER_MIN), Resolution(DOWN, POSITIVE_FT_PER_MIN))
     )
     if encounter.is_diverging(parameters) and encounter.above_ft:
         return UP if encounter.above_ft > 0 else DOWN, False
@@ -91,16 +106,14 @@ def weakest(
     ):
         for ft_per_min in _WEAKEST_FIRST_FT_PER_MIN:
             resolution = Resolution(sense, ft_per_min)
-            if separation_ft(encounter, resolution, level, parameters, delay_s) >= least_ft:
+            if min(separations_ft(encounter, resolution, level, parameters, delay_s)) >= least_ft:
                 return resolution
     return Resolution(sense, POSITIVE_FT_PER_MIN)
 
 
-def flyable(
-    resolution: Resolution, own_ft: float, radio_ft: float | None, parameters: CasParameters
-) -> Resolution:
+def flyable(resolution: Resolution, encounter: Encounter, parameters: CasParameters) -> Resolution:
     """No descent into the ground, and no climb at the ceiling."""
-    is_barred = own_ft >= parameters.ceiling_ft
+    is_barred, radio_ft = encounter.own_ft >= parameters.ceiling_ft, encounter.radio_ft
     if resolution.sense == DOWN:
         is_barred = radio_ft is not None and radio_ft < parameters.no_descent_below_ft
     return (

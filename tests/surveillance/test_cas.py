@@ -8,10 +8,18 @@ from hypothesis import strategies as st
 from dsp.attitude import Attitude, from_body, to_body
 from dsp.interrogations import Ownship
 from surveillance.airborne.records import Intruder
-from surveillance.cas.detection import Threat
+from surveillance.cas.detection import Encounter, Threat
 from surveillance.cas.logic import Cas
-from surveillance.cas.resolution import DOWN, UP, Resolution, projected_ft
-from surveillance.cas.thresholds import CasParameters, level_at
+from surveillance.cas.resolution import (
+    DOWN,
+    UP,
+    Resolution,
+    chosen_sense,
+    is_adequate,
+    projected_ft,
+    separations_ft,
+)
+from surveillance.cas.thresholds import LEVELS, CasParameters, level_at
 from surveillance.filters import AlphaBeta, LevelTracker
 
 
@@ -84,6 +92,37 @@ def test_a_near_pop_up_gets_a_warning_and_no_sense():
 def test_an_advisory_too_late_to_give_100_ft_has_the_warning_flag():
     assert head_on(aboves_ft=[0], start_s=11)[6][0].is_warning
     assert not head_on(aboves_ft=[0])[25][0].is_warning
+
+
+@pytest.mark.parametrize(
+    ("intruder_ft", "adequate"),
+    [(8000, False), (7960, True), (8050, True), (8120, False), (8250, True)],
+    ids=["level", "100 ft over", "crosses in time", "crosses too late", "100 ft under"],
+)
+def test_a_climb_is_adequate_with_100_ft_on_either_side_or_a_crossing(intruder_ft, adequate):
+    """It gains 86 ft by the modified tau of 10 s, and 148 ft by the tau of 12.5 s."""
+    encounter = Encounter(1.247, -0.1, 8000, 0, intruder_ft, 0)
+    assert is_adequate(encounter, Resolution(UP, 1500), LEVELS[5], CasParameters(), 5) == adequate
+
+
+def test_projections_stop_at_the_ground():
+    def under_ft(radio_ft, intruder_ft, intruder_rate):
+        encounter = Encounter(2, -0.1, 800, 0, intruder_ft, intruder_rate, radio_ft)
+        return separations_ft(encounter, Resolution(DOWN, 1500), LEVELS[4], CasParameters(), 5)[0]
+
+    assert [under_ft(each, 800, 0) for each in (None, 200)] == pytest.approx([336, 200], abs=1)
+    assert under_ft(200, 800, -50) == 0
+    assert under_ft(200, 500, 0) == -100
+
+
+def test_it_is_not_sent_under_an_intruder_where_the_ground_leaves_no_room():
+    senses = [
+        chosen_sense(Encounter(1.247, -0.1, 600, -45, 660, -45, each), LEVELS[4], CasParameters())[
+            0
+        ]
+        for each in (None, 520)
+    ]
+    assert senses == [DOWN, UP]
 
 
 def test_two_threats_each_get_their_own():

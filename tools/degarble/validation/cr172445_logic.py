@@ -11,7 +11,7 @@ from degarble.campaign.summary import summary_of
 from degarble.checks import Check, Limit
 from degarble.validation.rows import Extent, same, within
 from surveillance.cas.detection import Encounter, Threat, threat_of
-from surveillance.cas.resolution import DOWN, UP, Resolution, chosen_sense, separation_ft, weakest
+from surveillance.cas.resolution import DOWN, UP, Resolution, chosen_sense, separations_ft, weakest
 from surveillance.cas.thresholds import LEVELS, CasParameters, level_at, safe_ft
 
 _START_S = 20  # The table has the states this long before the advisory.
@@ -113,7 +113,7 @@ def _arithmetic(encounter: Encounter, published: Resolution, ours: Resolution | 
         )
     first_s, second_s = encounter.critical_s(level, _PARAMETERS)
     published_ft, our_ft = (
-        separation_ft(encounter, each, level, _PARAMETERS, _PARAMETERS.delay_s)
+        min(separations_ft(encounter, each, level, _PARAMETERS, _PARAMETERS.delay_s))
         for each in (published, ours)
     )
     return (
@@ -138,8 +138,7 @@ def property_checks(extent: Extent) -> Iterator[Check]:
         resolved += bool(one or other)
         mirrored += bool(one and other == one._replace(sense=-one.sense))
     yield same("Mirrored encounters give mirrored advisories", resolved, mirrored)
-    for sensor in ("bx", "dv"):
-        settings = Settings(sensor="bx" if sensor == "bx" else "dv")
+    for settings in (Settings(sensor="bx"), Settings(sensor="dv")):
         batches = (
             Batch(settings, extent.seed, 50 * n, 50) for n in range(100 if extent.is_full else 12)
         )
@@ -151,5 +150,5 @@ def property_checks(extent: Extent) -> Iterator[Check]:
             f"{summary.near_collisions_without} near collisions become "
             f"{summary.near_collisions_with}, in {summary.encounters:,} encounters"
         )
-        name = f"Following {sensor.upper()}'s advisories: top of the risk ratio's interval"
+        name = f"Following {settings.sensor.upper()}'s advisories: top of the risk ratio's interval"
         yield within(name, summary.risk_ratio.high, Limit("", highest=1), note)
