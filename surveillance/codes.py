@@ -1,6 +1,9 @@
 """Mode A/C codes with their confidence, compared and merged by ATC-65 4.4 and 4.5."""
 
+from functools import cache, lru_cache
 from typing import NamedTuple
+
+from dsp.gillham import code_to_altitude
 
 
 class Code(NamedTuple):
@@ -33,3 +36,13 @@ class Code(NamedTuple):
 
 
 UNKNOWN = Code(0, 0o7777)
+
+
+@lru_cache(maxsize=1 << 14)
+def code_of(digits: str, low_confidence: str) -> Code:
+    return Code(int(digits, 8), int(low_confidence, 8))
+
+
+@cache
+def feet_of(bits: int) -> int | None:
+    return code_to_altitude(f"{bits:04o}")

@@ -1,13 +1,12 @@
 """Sends a whisper-shout sequence, and makes one sighting of each aircraft's replies (ATC-126 3)."""
 
 from dataclasses import dataclass
-from functools import cache
+from functools import lru_cache
 from typing import Literal
 
-from dsp.gillham import code_to_altitude
 from dsp.interrogations import PAIR_US, ROUND_TRIP_S_PER_NMI, Interrogation, Interrogator
 from dsp.uplink.whisper_shout import FULL_POWER_DBM, FULL_SENSITIVITY_DBM, Step
-from surveillance.codes import Code
+from surveillance.codes import Code, code_of, feet_of
 from surveillance.geometry import turn_deg
 
 LATE_NMI = 1e-6 * PAIR_US / ROUND_TRIP_S_PER_NMI
@@ -52,15 +51,10 @@ class Sighting:
         return abs(turn_deg(self.bearing_deg, other.bearing_deg)) <= same_deg
 
 
-@cache
-def feet_of(bits: int) -> int | None:
-    return code_to_altitude(f"{bits:04o}")
-
-
-@cache
-def _code_of(digits: str, low_confidence: str) -> Code | None:
+@lru_cache(maxsize=1 << 14)
+def _altitude_code_of(digits: str, low_confidence: str) -> Code | None:
     """None for one that can be no altitude, as most fruit from Mode A is."""
-    code = Code(int(digits, 8), int(low_confidence, 8))
+    code = code_of(digits, low_confidence)
     is_illegal = not code.doubtful and code.bits and feet_of(code.bits) is None
     return None if is_illegal or code.bits & ~code.doubtful & _D1 else code
 
@@ -89,7 +83,8 @@ def sightings_from(
         )
         for answer in interrogator.interrogate(sent).answers:
             reply, bearing_deg = answer.reply, answer.bearing_deg
-            if reply.kind != "mode_ac" or not (code := _code_of(reply.code, reply.low_confidence)):
+            code = reply.kind == "mode_ac" and _altitude_code_of(reply.code, reply.low_confidence)
+            if not code:
                 continue
             bearing_deg = None if reply.boresight else bearing_deg
             if (

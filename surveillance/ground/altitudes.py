@@ -4,8 +4,8 @@ from enum import IntEnum
 from functools import cache
 from typing import NamedTuple
 
-from dsp.gillham import HIGHEST_FT, LOWEST_FT, altitude_to_code, code_to_altitude
-from surveillance.codes import UNKNOWN, Code
+from dsp.gillham import HIGHEST_FT, LOWEST_FT, altitude_to_code
+from surveillance.codes import UNKNOWN, Code, feet_of
 from surveillance.ground.parameters import REPORT_SCAN_S, Parameters
 
 _DAB_BITS = 0o7707
@@ -38,7 +38,7 @@ NO_ALTITUDE = Altitude(Kind.NONE)
 def altitude_of(code: Code) -> Altitude:
     if not code.bits & ~code.doubtful and code.doubtful != UNKNOWN.doubtful:
         return Altitude(Kind.GARBLED_BRACKETS if code.doubtful else Kind.BRACKETS, code)
-    feet = None if code.doubtful else _feet_of(code.bits)
+    feet = None if code.doubtful else feet_of(code.bits)
     return Altitude(Kind.GARBLED if feet is None else Kind.CLEAR, code, feet)
 
 
@@ -47,11 +47,6 @@ def altitude_at(feet: int) -> Altitude:
     if not LOWEST_FT <= feet <= HIGHEST_FT:
         return Altitude(Kind.CLEAR, UNKNOWN, feet)
     return Altitude(Kind.CLEAR, Code(int(altitude_to_code(feet), 8)), feet)
-
-
-@cache
-def _feet_of(bits: int) -> int | None:
-    return code_to_altitude(f"{bits:04o}")
 
 
 def levels_apart(old: Altitude, new: Altitude, age_s: float, parameters: Parameters) -> float:

@@ -4,12 +4,11 @@ The decoder has already done 4.1: sidelobes, military echoes, wide pulses and mo
 """
 
 from collections import deque
-from functools import cache
 from typing import NamedTuple
 
 from dsp.interrogations import Answer, Sweep
 from dsp.records import ModeACReply
-from surveillance.codes import UNKNOWN, Code
+from surveillance.codes import UNKNOWN, Code, code_of
 from surveillance.geometry import turn_deg
 from surveillance.ground.altitudes import NO_ALTITUDE, altitude_of
 from surveillance.ground.parameters import Parameters
@@ -68,7 +67,7 @@ class ReplyCorrelator:
         doubtful = []  # They wait their turn, so as not to take a sure reply's place (4.3).
         for answer in sweep.answers:
             if isinstance(reply := answer.reply, ModeACReply):
-                code = _code_of(reply.code, reply.low_confidence)
+                code = code_of(reply.code, reply.low_confidence)
                 if code.doubtful:
                     doubtful.append((answer, reply, code))
                 else:
@@ -126,15 +125,6 @@ class ReplyCorrelator:
             joined.hits.append(_Hit(reply.t, range_nmi, sweep.boresight_deg, None))
         elif mode != "2" and azimuth_deg is not None:
             joined.hits.append(_Hit(reply.t, range_nmi, azimuth_deg, reply.azimuth_deg or 0))
-
-
-@cache
-def _bits_of(digits: str) -> int:
-    return int(digits, 8)
-
-
-def _code_of(digits: str, low_confidence: str) -> Code:
-    return Code(_bits_of(digits), _bits_of(low_confidence))
 
 
 def _report_of(group: _Group) -> Report:

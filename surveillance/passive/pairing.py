@@ -9,7 +9,7 @@ import math
 from collections import defaultdict
 from dataclasses import dataclass, field
 
-from dsp.gillham import code_to_altitude
+from surveillance.codes import feet_of
 from surveillance.passive.passes import Pass
 from surveillance.passive.rhythms import MODE_C_DELAY_US
 
@@ -51,11 +51,17 @@ class Pairings:
         if len(codes) != 2 or all(self.altitude_ft(code) is None for code in codes):
             return
         t = beam_pass.last_t
+        sharing = [each for each in self._all if codes[0] in each.codes or codes[1] in each.codes]
+        squawks = {
+            self.reading(each)[0]
+            for each in sharing
+            if each.evidence >= self._limits.least_evidence
+        }
         matches = [
             (each, order)
-            for each in self._all
+            for each in sharing
             for order in (1, -1)
-            if self._follows(each, codes[::order], t)
+            if self._follows(each, codes[::order], t, squawks)
         ]
         if not matches:
             self._all.append(Pairing(codes, t))
@@ -106,22 +112,18 @@ class Pairings:
         return pairing.codes[1], first_ft, second_ft is None or -odds > self._limits.sure_of_modes
 
     def altitude_ft(self, code: str) -> int | None:
-        altitude_ft = code_to_altitude(code)
+        altitude_ft = feet_of(int(code, 8))
         return None if altitude_ft is None or altitude_ft > self._limits.highest_ft else altitude_ft
 
     def _evidence_at(self, pairing: Pairing, t: float) -> float:
         return pairing.evidence * math.exp(min(pairing.t - t, 0) / self._limits.memory_s)
 
-    def _follows(self, pairing: Pairing, codes: list[str], t: float) -> bool:
+    def _follows(self, pairing: Pairing, codes: list[str], t: float, squawks: set[str]) -> bool:
         """One code is the same, and the other is too or is an altitude within reach."""
         changed = [(old, new) for old, new in zip(pairing.codes, codes, strict=True) if old != new]
         if len(changed) != 1:
             return not changed
-        if any(
-            changed[0][1] == self.reading(other)[0]
-            and other.evidence >= self._limits.least_evidence
-            for other in self._all
-        ):
+        if changed[0][1] in squawks:
             return False  # It is another aircraft's squawk.
         old_ft, new_ft = map(self.altitude_ft, changed[0])
         reach_ft = 100 + self._limits.fastest_climb_ft_per_s * abs(t - pairing.t)

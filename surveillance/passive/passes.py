@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dsp.records import ModeACReply
-from surveillance.codes import Code
+from surveillance.codes import Code, code_of
 from surveillance.passive.rhythms import LONGEST_GAP_US, Floats, Integers, Rhythm
 
 _MOST_FOLLOWERS = 96  # Bounds the work in heavy traffic, where it shortens the longest gap.
@@ -61,13 +61,9 @@ class Pass:
         return 1 if len(self.codes) == 1 else None
 
 
-def code_of(reply: ModeACReply) -> Code:
-    return Code(int(reply.code, 8), int(reply.low_confidence, 8))
-
-
 def pair_up(replies: list[ModeACReply]) -> Pairs:
     times_us = 1e6 * np.array([reply.t for reply in replies])
-    bits, doubtful = np.array([code_of(reply) for reply in replies]).T
+    bits, doubtful = np.array([code_of(each.code, each.low_confidence) for each in replies]).T
     # What a feed does not carry becomes NaN, and rules nothing out.
     levels = np.array([reply.level_dbfs for reply in replies], float)
     carriers = np.array([reply.offset_hz for reply in replies], float)
@@ -102,13 +98,14 @@ def find_passes(
     for later, earlier, *link in zip(*columns, strict=True):
         links[later].append((earlier, *link))
 
+    codes = [code_of(each.code, each.low_confidence) for each in replies]
     passes: list[Pass] = []
     seats: dict[int, tuple[Pass, int, int]] = {}  # A reply's pass, sweep and code.
     for later in sorted(links):
-        code, choices = code_of(replies[later]), []
+        code, choices = codes[later], []
         for earlier, step, late, odds in links[later][-_MOST_LINKS:]:
             t = replies[earlier].t
-            seat = seats.get(earlier) or (Pass(rhythm, t, t, [code_of(replies[earlier])]), 0, 0)
+            seat = seats.get(earlier) or (Pass(rhythm, t, t, [codes[earlier]]), 0, 0)
             if (index := seat[0].index_for(seat[1] + step, code)) is not None:
                 rank = (sum(seat[0].counts), index < len(seat[0].codes), -step)
                 choices.append((rank, earlier, seat, seat[1] + step, Change(index, late, odds)))

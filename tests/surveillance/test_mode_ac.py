@@ -4,8 +4,11 @@ import pytest
 from dsp.gillham import altitude_to_code
 from dsp.records import ModeACReply, ModeSReply
 from surveillance.codes import Code
+from surveillance.passive.pairing import PairingLimits, Pairings
+from surveillance.passive.passes import Change, Pass
 from surveillance.passive.picture import Picture
 from surveillance.passive.records import Aircraft
+from surveillance.passive.rhythms import Rhythm
 
 RADARS = [(2890, 4.8, "AC"), (3565, 8.1, "AAC"), (4120, 10.3, "AC")]  # µs, s, interlace
 
@@ -44,6 +47,19 @@ def test_radars_are_found_and_codes_paired(seed):
         assert radar.interval_us == pytest.approx(interval_us, abs=2)
         assert radar.rotation_s == pytest.approx(rotation_s, rel=0.01)
         assert radar.interlace.split()[0] == modes
+
+
+def test_many_aircraft_with_one_squawk_cost_a_reading_each_for_a_pass(monkeypatch):
+    pairings, rhythm, readings = Pairings(PairingLimits()), Rhythm(2890, 8, 2, "AC"), []
+    levels = [altitude_to_code(1000 * n) for n in range(1, 31)]
+    reading = pairings.reading
+    monkeypatch.setattr(pairings, "reading", lambda each: readings.append(each) or reading(each))
+    for t in range(3):
+        for level in levels:
+            codes = [Code(0o1200), Code(int(level, 8))]
+            pairings.add(Pass(rhythm, t, t, codes, [2, 2], [Change(1, 13, 10)]))
+    assert [each.codes[1] for each in pairings.confirmed(3)] == levels
+    assert len(readings) <= 3 * len(levels) ** 2
 
 
 def test_two_codes_that_are_both_altitudes_are_ambiguous_without_a_clue():
