@@ -1,5 +1,6 @@
 """Starts tracks from uncorrelated reports on successive scans (ATC-65 chapter 8)."""
 
+import heapq
 import math
 from collections import deque
 from collections.abc import Hashable
@@ -40,6 +41,9 @@ class Initiator:
         earlier = [each for zone, each in zones if zone == best < _REJECTED]
         if earlier and keys_of(report):
             earlier = [max(earlier, key=lambda each: each.report.t)]
+        if len(earlier) > (most := self._parameters.most_starts):
+            here = _place(report)
+            earlier = heapq.nsmallest(most, earlier, lambda each: abs(_place(each.report) - here))
         tracks = [Track(each.report, report, self._parameters) for each in earlier]
         linked = earlier[0].tracks if len(tracks) == 1 and best < 3 else []
         linked += tracks
@@ -52,7 +56,7 @@ class Initiator:
         return tracks
 
     def _cell(self, report: Report) -> tuple[int, int]:
-        place = place_of(report.range_nmi, report.azimuth_deg, 0) / self._cell_nmi
+        place = _place(report) / self._cell_nmi
         return math.floor(place.real), math.floor(place.imag)
 
     def _near(self, report: Report) -> list[_Waiting]:
@@ -91,3 +95,7 @@ class Initiator:
         if code == Match.DISAGREES or levels > parameters.most_levels:
             return _REJECTED
         return zone + (code == Match.NEARLY or levels > parameters.most_levels / 2)
+
+
+def _place(report: Report) -> complex:
+    return place_of(report.range_nmi, report.azimuth_deg, 0)

@@ -54,6 +54,8 @@ class Parameters:
     normal_speed_kt: float = 650
     exceptional_speed_kt: float = 1500
     discrete_pairing_scans: int = 3
+    most_starts: int = 4
+    """From one report. With no limit, the work in a patch of clutter grows as its cube."""
 
     # Update.
     code_change_scans: int = 3

@@ -264,3 +264,11 @@ def test_primary_plots_reinforce_fill_gaps_and_make_tracks_of_what_moves():
     assert all(each.is_reinforced for each in beacon[:8])
     assert [(each, each.track) for each in skin if each in out] == [(skin[8], 1), (skin[9], 1)]
     assert (numbers(silent), set(numbers(tower))) == ([None] * 5 + [2] * 7, {None})
+
+
+def test_a_patch_of_clutter_starts_only_a_few_tracks_from_each_plot():
+    tracker = Tracker(Parameters())
+    plots = [Report(t, 20 + n / 100, 90, is_primary=True) for t in (1, 5) for n in range(40)]
+    tracker.advance(plots, 7)
+    assert len(tracker.tracks) == 40 * Parameters().most_starts
+    assert max(each.speed_kt for each in tracker.tracks) < 30
