@@ -23,7 +23,9 @@ from dsp.mode_s._search cimport FoundFrame, ModeSSearch
 from dsp.monopulse._angles cimport AngleTable
 from dsp.monopulse._beams cimport add_scaled, phasor, power_of
 
-cdef const double SNR_BANDWIDTH_HZ = 2.4e6
+from dsp import samples as _samples
+
+cdef double SNR_BANDWIDTH_HZ = _samples.SNR_BANDWIDTH_HZ
 # Two chunks may time a reply at their seam differently. Both report it, and the ledger keeps one.
 cdef const double SEAM_US = 0.5
 
@@ -107,7 +109,7 @@ cdef class ChunkDecoder:
         result.clipped, result.invalid = self.channels.clipped, self.channels.invalid
         cdef double noise = self.noise.mean_noise * self.noise.colour / self.rate_hz
         result.noise_powers = [
-            noise * SNR_BANDWIDTH_HZ * <double>self.channels.scale[channel] ** 2
+            noise * SNR_BANDWIDTH_HZ * (<double>self.channels.scale[channel]) ** 2
             for channel in range(self.burst.beams.count)
         ]
         return result

@@ -79,7 +79,8 @@ cdef class Arrivals:
     def listen(self, Station station not None, bint by_bottom, double from_t, double until_t):
         """Passes all that is on the air between those times through an antenna."""
         self.forget(from_t)
-        qsort(self.items, self.count, sizeof(Arrival), by_time)
+        if self.count:  # qsort may not be given a null pointer, even with nothing to sort.
+            qsort(self.items, self.count, sizeof(Arrival), by_time)
         self.pattern = station.bottom if by_bottom else station.top
         cdef Arrival *arrival
         cdef float level

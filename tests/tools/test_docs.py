@@ -10,8 +10,6 @@ from msgspec.structs import replace
 
 from degarble.cli import devices, scope
 from degarble.cli.main import parser_for
-from degarble.validation.atc65_runs import airport_file
-from sdr.synth.airport import airport_plots
 
 ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
@@ -32,7 +30,7 @@ def blocks(language):
 
 def commands_of(page):
     text = re.sub("```.*?```", "", page.read_text(), flags=re.DOTALL)
-    lines = re.findall(r"^    ([a-z.].*)", text, re.MULTILINE)
+    lines = re.findall(r"^ {4,7}([a-z.].*)", text, re.MULTILINE)
     return [shlex.split(line, comments=True) for line in lines]
 
 
@@ -52,14 +50,13 @@ def desk(tmp_path, monkeypatch):
 
     def radio(settings, seconds):
         if re.match("rtl|pluto", settings.device):
-            played = "crossing" if settings.channels == 2 else "quiet-sky"
+            played = "calibration" if settings.channels == 2 else "quiet-sky"
             settings = replace(settings, device=played, rate_hz=None)
         return real_radio(settings, seconds)
 
     monkeypatch.setattr(devices, "_radio", radio)
     monkeypatch.setattr(scope, "_stay_open", lambda session: session.end())
     monkeypatch.chdir(tmp_path)
-    (tmp_path / "plots.ast").write_bytes(airport_file(airport_plots(20, 60, 4, 1)))
 
 
 def check_tool(words):
