@@ -27,6 +27,19 @@ _TOLERANCE_US = 0.2
 _BRACKET_SLOTS = 14
 _SHORT_BITS = 56
 _DATA_US = 8
+_LEAST_SAMPLED_SHARE = 0.65  # Of a pulse's peak, when that falls between two samples.
+
+
+def may_hold_frames(samples: Samples, rate_hz: float, noise_dbfs: float) -> bool:
+    """Whether there are pulses enough for a preamble. It spares silence the cost of a `Video`."""
+    least = _LEAST_SAMPLED_SHARE * _threshold(noise_dbfs, rate_hz)
+    loud = np.flatnonzero(np.abs(samples) > least) // samples.shape[1]
+    later = len(PREAMBLE_CHIPS) - 1
+    return bool((loud[later:] - loud[:-later] < 1e-6 * _DATA_US * rate_hz).any())
+
+
+def _threshold(noise_dbfs: float, rate_hz: float) -> float:
+    return math.sqrt(10 ** ((noise_dbfs + _THRESHOLD_DB) / 10) * rate_hz / SNR_BANDWIDTH_HZ)
 
 
 class Video:
@@ -54,8 +67,7 @@ class Video:
         self._beams, self._antenna = np.abs(beams), antenna
         self._level = level = self._beams.max(axis=0) if len(beams) > 1 else self._beams[0]
         self._first_t, self._per_us, self._noise_dbfs = first_t, 1e-6 * rate_hz * factor, noise_dbfs
-        noise_power = 10 ** (noise_dbfs / 10) * rate_hz / SNR_BANDWIDTH_HZ
-        self._threshold = 10 ** (_THRESHOLD_DB / 20) * math.sqrt(noise_power)
+        self._threshold = _threshold(noise_dbfs, rate_hz)
 
         leading = self._rises(level) / self._per_us
         trailing = (len(level) - 1 - self._rises(level[::-1].copy())[::-1]) / self._per_us

@@ -11,7 +11,7 @@ from dsp._batch import ReplyBatch, batch_of
 from dsp.arrays import quantise
 from dsp.chunks import ChunkWatcher
 from dsp.monopulse.antenna import Antenna
-from dsp.plain import Video
+from dsp.plain import Video, may_hold_frames
 from dsp.records import Reply
 from dsp.windows import WindowDecoder
 from sdr.synth.receiver import Receiver
@@ -76,9 +76,11 @@ class IqListener:
                 sky.sensor, by_bottom, first / rate_hz - FILTER_REACH_S, end / rate_hz
             )
             samples = self._receivers[by_bottom].block_of(sky.arrivals, first, end - first)
-            antenna = self._antennas[by_bottom]
-            if is_plain:
-                video = Video(samples, rate_hz, first / rate_hz, sky.scenario.noise_dbfs, antenna)
+            antenna, noise_dbfs = self._antennas[by_bottom], sky.scenario.noise_dbfs
+            if window.is_unchecked and not may_hold_frames(samples, rate_hz, noise_dbfs):
+                batch = batch_of([])
+            elif is_plain:
+                video = Video(samples, rate_hz, first / rate_hz, noise_dbfs, antenna)
                 found = video.unchecked_frames() if window.is_unchecked else video.mode_ac()
                 batch = batch_of(each for each in found if own.start <= each.t * rate_hz < own.stop)
             else:

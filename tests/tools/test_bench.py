@@ -26,6 +26,8 @@ OWN_TESTS = {
         "Whisper-shout, S1 over MTL",
     },
 }
+# A run takes seconds, so faults share one. What each is measured as still tells them apart.
+FAULTS = ["wide-pulses weak-receiver", "intermode-delay off-frequency no-suppression"]
 # A transponder with no Mode S that says the wrong things, on a slow radio that is not calibrated.
 ROUGH = """
 version = 1
@@ -48,7 +50,10 @@ def runs(tmp_path_factory):
     folder = tmp_path_factory.mktemp("bench")
     (folder / "named.toml").write_text(SHIPPED.replace('"Simulated bench"', json.dumps(NAME)))
     (folder / "rough.toml").write_text(ROUGH)
-    flags = {fault: ("--hw", "sim-bench", "--fault", fault) for fault in OWN_TESTS}
+    flags = {
+        faults: ("--hw", "sim-bench", *(f"--fault={each}" for each in faults.split()))
+        for faults in FAULTS
+    }
     flags |= {"healthy": ("--hw", folder / "named.toml"), "rough": ("--hw", folder / "rough.toml")}
 
     def run(name):
@@ -86,12 +91,13 @@ def test_a_healthy_transponder_passes(runs):
     assert_as_injected(checks, SIMULATED)
 
 
-@pytest.mark.parametrize("fault", OWN_TESTS)
-def test_each_fault_fails_its_own_tests_and_no_other(fault, runs):
-    status, checks, _ = runs[fault]
-    assert (status, with_verdict(checks, "fail")) == (1, OWN_TESTS[fault])
+@pytest.mark.parametrize("faults", FAULTS)
+def test_faults_fail_their_own_tests_and_no_other(faults, runs):
+    status, checks, _ = runs[faults]
+    own_tests = {name for fault in faults.split() for name in OWN_TESTS[fault]}
+    assert (status, with_verdict(checks, "fail")) == (1, own_tests)
     assert (len(checks), with_verdict(checks, "inconclusive")) == (41, set())
-    assert_as_injected(checks, replace(SIMULATED, faults=(fault,)))
+    assert_as_injected(checks, replace(SIMULATED, faults=tuple(faults.split())))
 
 
 def test_wrong_codes_fail_and_a_rough_radio_is_inconclusive(runs):

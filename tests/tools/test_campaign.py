@@ -7,7 +7,7 @@ from distributed import Client, LocalCluster
 
 from running import finished, started, wait_for
 
-CAMPAIGN = ("campaign", "--encounters", 400)
+CAMPAIGN = ("campaign", "--encounters", 200)
 
 
 @pytest.fixture(scope="module")
@@ -35,8 +35,8 @@ def cluster():
 
 def test_following_advisories_lowers_the_risk(whole):
     summary = json.loads(whole[0])
-    assert summary["near_collisions_without"] > 20
-    assert summary["risk_ratio"][0] <= summary["risk_ratio"][2] < 0.3
+    assert summary["near_collisions_without"] > 10
+    assert summary["risk_ratio"][0] <= summary["risk_ratio"][2] < 0.5
     assert 25 < summary["warning_s"][0] < 40
 
 

@@ -40,7 +40,7 @@ def test_a_sensor_that_is_not_told_of_the_reflectors_keeps_their_false_reports(c
     (site := tmp_path / "bare.toml").write_text("version = 1")
     shares = []
     for name in ("terminal", site):
-        err = cli("simulate", "terminal", "--site-file", name, "-o", tmp_path / "out.csv")[2]
+        err = cli("simulate", "terminal", "--seconds", 32, "--site-file", name)[2]
         shares.append(float(err.split("false, kept")[1].split("%")[0]))
     assert shares[0] < 0.5 < 1.5 < shares[1]
 

@@ -7,6 +7,7 @@ part of the time that decoding a file takes.
 import argparse
 import gc
 import os
+import signal
 import sys
 from collections.abc import Sequence
 from importlib import import_module
@@ -67,6 +68,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
 def run() -> NoReturn:
     # NumPy's linear algebra threads spin as they start, and nothing here is large enough for them.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Like Ctrl-C, so that what has been worked out is written and files are closed.
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
     gc.freeze()  # The modules are here to stay, so collections need not look through them.
     status = main()
     try:

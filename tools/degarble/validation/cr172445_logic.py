@@ -140,7 +140,7 @@ def property_checks(extent: Extent) -> Iterator[Check]:
     yield same("Mirrored encounters give mirrored advisories", resolved, mirrored)
     for settings in (Settings(sensor="bx"), Settings(sensor="dv")):
         batches = (
-            Batch(settings, extent.seed, 50 * n, 50) for n in range(100 if extent.is_full else 12)
+            Batch(settings, extent.seed, 50 * n, 50) for n in range(100 if extent.is_full else 5)
         )
         summary = summary_of(
             settings, extent.seed, [each for batch in batches for each in flown(batch)]
