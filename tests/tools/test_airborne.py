@@ -9,6 +9,7 @@ from degarble.airborne.equipment import equipped
 from degarble.airborne.simulation import AirborneRun
 from degarble.validation import atc111, atc126_overlaps
 from degarble.validation.rows import Extent
+from running import started, wait_for
 from sdr.synth.scenario import SCENARIOS
 
 
@@ -68,3 +69,13 @@ def test_other_units_are_counted_by_their_broadcasts():
 def test_mistakes_are_named(arguments, words, cli):
     status, out, err = cli("simulate", *arguments)
     assert (status, out, words in err) == (2, b"", True)
+
+
+def test_sigterm_ends_a_run_as_ctrl_c_does_and_leaves_whole_records(tmp_path):
+    path = tmp_path / "tracks.jsonl"
+    flags = ("--sensor", "bx", "--fidelity", "statistical", "--seconds", 3000)
+    with started("simulate", "manoeuvres", *flags, "-o", path) as process:
+        wait_for(lambda: path.exists() and path.stat().st_size)
+        process.terminate()
+        assert (process.communicate()[1], process.returncode) == ("", 130)
+    assert {json.loads(line)["kind"] for line in path.read_text().splitlines()} == {"intruder"}

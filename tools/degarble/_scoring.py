@@ -14,9 +14,8 @@ _WINDOW_S = 1e-6
 @dataclass
 class Tally:
     sent: int = 0
-    flagged: int = 0
-    """Mode A/C replies that are not right, but whose sure bits are."""
     wrong: int = 0
+    """A Mode A/C reply whose only errors are in doubtful bits is neither right nor wrong."""
     matches: list[tuple[Emission | Truth, Reply]] = field(default_factory=list)
     """Replies with every bit right, within a microsecond of when they were sent."""
 
@@ -48,11 +47,9 @@ def score(
             taken.add(match)
             if sent[match].t >= from_s:
                 tally.matches.append((sent[match], reply))
-        elif doubtful and (
-            not payloads
-            or any(not (int(code, 8) ^ int(payload, 8)) & ~doubtful for code in payloads.values())
+        elif not doubtful or (
+            payloads
+            and all((int(code, 8) ^ int(payload, 8)) & ~doubtful for code in payloads.values())
         ):
-            tally.flagged += 1
-        else:
             tally.wrong += 1
     return tallies

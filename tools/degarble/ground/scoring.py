@@ -55,6 +55,7 @@ class Score:
         }
         if self.primary_scans:
             rows["primary only"] = share_of(self.primary_tracked, self.primary_scans, "on a track")
+            rows["clutter"] = f"{self.clutter_tracked:,} plots of no aircraft were on a track"
         return rows
 
 
