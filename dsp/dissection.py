@@ -92,8 +92,9 @@ def dissect(decoded: DecodedChunk, reply: Reply, near: Sequence[Reply]) -> Disse
         end_us = each.start_us + (length_us(other) if other else _unreported_us(each, per_us))
         if each.start_us < length_us(reply) and end_us > 0 and samples.any():
             above_db = 20 * math.log10(_level(samples) / _level(own_samples))
-            if other and other.level_dbfs is not None and reply.level_dbfs is not None:
-                above_db = other.level_dbfs - reply.level_dbfs
+            # With several channels, the records' levels may not be of the one that is drawn.
+            if other and len(own.gains) == 1:
+                above_db = (other.level_dbfs or 0) - (reply.level_dbfs or 0)
             others.append(Part(other, each.kind, each.start_us, samples, above_db))
             from_us, until_us = min(from_us, each.start_us), max(until_us, end_us)
     lead_us = min(_MOST_LEAD_US, length_us(reply))

@@ -57,6 +57,12 @@ def cli(capfdbinary):
     return run
 
 
+@pytest.fixture
+def one_core(monkeypatch):
+    """Work stays in this process, where a test's changes hold and link statistics are shared."""
+    monkeypatch.setattr(os, "cpu_count", lambda: 1)
+
+
 class Sky:
     def __init__(self):
         self.emissions = [mode_s(300 + 400 * n, offset_hz=50e3) for n in range(3)]

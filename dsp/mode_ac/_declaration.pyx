@@ -56,7 +56,8 @@ cdef bint declare(
     declared.low_confidence = doubtful_bits(reply, CONFIDENT + DOUBT_SPREADS * min(doubtful, 3))
     if doubtful > MOST_DOUBTFUL_BITS and is_echo(search, mode_s, reply):
         return False
-    if reply.placement_odds < CONFIDENT:
+    # Interference may have hidden a framing pulse, but so may the reply be none.
+    if reply.placement_odds < CONFIDENT or not (has_pulse(reply, F1) and has_pulse(reply, F2)):
         declared.low_confidence = 0o7777
     declared.military_ident = has_twin(search, angles, reply, 1)
     declared.spi = has_pulse(reply, SPI) or declared.military_ident

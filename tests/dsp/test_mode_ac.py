@@ -3,6 +3,7 @@ import numpy as np
 import pytest
 
 from sdr.synth import frames
+from sdr.synth.emissions import Emission
 from support import heard, mode_ac, mode_s, payloads, sent
 
 RATES_HZ = [2e6, 2.4e6, 10e6, 20e6]
@@ -140,3 +141,13 @@ def test_mode_s_that_does_not_decode_is_not_mode_ac(rate_hz, effort):
         for n in range(100)
     ]
     assert heard(emissions, rate_hz, effort=effort) == []
+
+
+def test_a_bracket_whose_f2_is_out_of_place_is_not_sure():
+    sure = []
+    for late_us in np.arange(0.6, 0.9, 0.05):
+        whole = mode_ac(100, "4020", snr_db=25)
+        *pulses, (start_us, end_us) = whole.pulses
+        bent = Emission(whole.t, [*pulses, (start_us + late_us, end_us + late_us)], whole.voice, {})
+        sure += [each for each in heard([bent], 2e6) if each.low_confidence == "0000"]
+    assert sure == []

@@ -106,7 +106,8 @@ def test_a_fault_is_counted_and_the_clock_keeps_true(kind, fault_kind, radio, si
     records = [each for each in map(json.loads, out.splitlines()) if "hex" in each]
     errors_s = [(each["t"] - sent_t[each["hex"]] + 2) % SECONDS - 2 for each in records]
     assert [each["t"] for each in records] == sorted(each["t"] for each in records)
-    assert max(map(abs, errors_s[:45])) < 1e-8
+    # A reader that is held up meets the fault earlier in the samples.
+    assert max(map(abs, errors_s[:5])) < 1e-8
     assert len(records) > 100
     assert abs(statistics.median(errors_s[-20:])) < 0.1
     assert int(re.search(r"lost samples +([\d,]+)", err)[1].replace(",", "")) > 0.4 * RATE_HZ

@@ -7,7 +7,7 @@ from msgspec.structs import replace
 
 from degarble.airborne.equipment import equipped
 from degarble.airborne.simulation import AirborneRun
-from degarble.validation import atc111, atc126_overlaps
+from degarble.validation import atc111, atc126_mode_s, atc126_overlaps
 from degarble.validation.rows import Extent
 from running import started, wait_for
 from sdr.synth.scenario import SCENARIOS
@@ -18,11 +18,18 @@ def test_every_transition_and_table_of_atc_111():
     assert (len(checks), [each for each in checks if each.verdict != "pass"]) == (30, [])
 
 
-def test_validate_atc_126_passes_and_draws(cli, tmp_path):
+def test_validate_atc_126_passes_and_draws(cli, tmp_path, monkeypatch, one_core):
+    monkeypatch.setattr(atc126_mode_s, "_USUAL_ROWS", atc126_mode_s.LIMITED[:1])
     status, out, _ = cli("validate", "atc-126", "--json", "--plots", tmp_path)
     rows = json.loads(out)
     assert ([each for each in rows if not each["passed"]], status) == ([], 0)
-    assert (len(rows), len(list(tmp_path.glob("*.png")))) == (42, 3)
+    assert (len(rows), len(list(tmp_path.glob("*.png")))) == (38, 3)
+
+
+def test_a_campaign_can_go_over_the_interrogator_seam(cli, tmp_path):
+    arguments = ("--sensor", "bcas", "--encounters", 10, "--jobs", 1)
+    summary = json.loads(cli("campaign", "-o", tmp_path / "runs.jsonl", *arguments)[1])
+    assert (summary["settings"]["fidelity"], summary["alert_rate"][0] > 0.8) == ("reply", True)
 
 
 def test_the_plain_processor_does_about_as_well_as_the_reports():

@@ -84,12 +84,6 @@ def test_a_sweep_has_a_line_for_each_value_and_a_picture(cli, tmp_path):
     assert len(list(tmp_path.glob("*.png"))) == 2
 
 
-def test_a_campaign_can_go_over_the_interrogator_seam(cli, tmp_path):
-    arguments = ("--sensor", "bcas", "--encounters", 10, "--jobs", 1)
-    summary = json.loads(cli("campaign", "-o", tmp_path / "runs.jsonl", *arguments)[1])
-    assert (summary["settings"]["fidelity"], summary["alert_rate"][0] > 0.8) == ("reply", True)
-
-
 @pytest.mark.parametrize(
     ("arguments", "advice"),
     [

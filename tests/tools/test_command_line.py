@@ -16,6 +16,7 @@ def folder(sky, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     (tmp_path / "sky.cu8").write_bytes(sky.raw("cu8"))
     (tmp_path / "empty.cu8").touch()
+    (tmp_path / "log.avr").write_text("*8D4840D6202CC371C32CE0576098;\n")
     (tmp_path / "folder").mkdir()
     for name in ("fake.wav", "fake.sigmf", "lone.sigmf-data", "fake.sigmf-meta"):
         (tmp_path / name).write_text("not what it says")
@@ -36,6 +37,11 @@ def folder(sky, tmp_path, monkeypatch):
         ("decode fake.sigmf", "not a whole SigMF archive"),
         ("decode fake.sigmf-meta", "not valid JSON"),
         ("decode lone.sigmf-data", "no file lone.sigmf-meta"),
+        ("decode log.avr", "give it to degarble track"),
+        ("inspect log.avr", "give it to degarble track"),
+        ("inspect sky.cu8 --jobs 2", "see degarble inspect --help"),
+        ("track log.avr -o tracks.beast", "cannot be written as beast"),
+        ("decode sky.cu8 --rate 2.4M -o replies.pcap", "cannot be written as pcap"),
         ("decode sky.cu8 --rate 1M", "too low"),
         ("decode sky.cu8 --rate 2.4", "write 2.4M"),
         ("decode sky.cu8 --rate quick", "not a number"),

@@ -3,6 +3,7 @@ import shlex
 import shutil
 import sys
 from contextlib import ExitStack
+from functools import cache
 from pathlib import Path
 
 import pytest
@@ -10,6 +11,7 @@ from msgspec.structs import replace
 
 from degarble.cli import devices, scope
 from degarble.cli.main import parser_for
+from sdr.synth import interrogator, link_statistics
 
 ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
@@ -57,6 +59,11 @@ def desk(tmp_path, monkeypatch):
     monkeypatch.setattr(devices, "_radio", radio)
     monkeypatch.setattr(scope, "_stay_open", lambda session: session.end())
     monkeypatch.chdir(tmp_path)
+    # Rough link statistics are quick, and must stay out of the cache that other tests use.
+    monkeypatch.setattr(interrogator, "measured", cache(link_statistics.measured.__wrapped__))
+    for name in ("_MODE_AC_RUNS", "_MODE_S_RUNS", "_UNCHECKED_RUNS"):
+        runs = [each._replace(seconds=0.1) for each in getattr(link_statistics, name)]
+        monkeypatch.setattr(link_statistics, name, runs)
 
 
 def check_tool(words):

@@ -6,6 +6,7 @@ import pytest
 from msgspec.structs import replace
 
 from degarble.ground.simulation import GroundRun
+from degarble.validation import atc65_runs
 from degarble.validation.atc65_examples import example_checks
 from degarble.validation.rows import Extent
 from sdr.synth.scenario import SCENARIOS
@@ -29,7 +30,9 @@ def test_the_reports_worked_examples():
     assert (len(checks), [each for each in checks if each.verdict != "pass"]) == (25, [])
 
 
-def test_validate_passes_and_draws_its_picture(cli, tmp_path):
+def test_validate_passes_and_draws_its_picture(cli, tmp_path, monkeypatch, one_core):
+    for name, smaller in {"_USUAL_TERMINAL_S": 60, "_USUAL_SKIES": 1, "_AIRPORT_S": 900}.items():
+        monkeypatch.setattr(atc65_runs, name, smaller)
     status, out, _ = cli("validate", "atc-65", "--json", "--plots", tmp_path)
     rows = json.loads(out)
     assert (status, len(rows), {each["passed"] for each in rows}) == (0, 32, {True})

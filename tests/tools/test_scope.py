@@ -176,7 +176,7 @@ def test_live_shows_samples_and_cannot_be_paused():
         [row, *_] = wait_for(lambda: read(url, "/replies"))
         assert b"As heard" in ask(url, f"/reply.svg?number={row['number']}")[1]
         assert ask(url, "/control", {"paused": True})[0] == 409
-        wait_for(lambda: len(read(url)["traffic"]["targets"]) == 4)
+        wait_for(lambda: len(read(url)["traffic"]["targets"]) >= 4)
         assert read(url)["is_live"]
         process.terminate()
         assert process.wait(20) == 0

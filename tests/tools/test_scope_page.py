@@ -92,8 +92,8 @@ def test_the_radar_tells_kinds_of_track_apart_and_lists_the_unplaced(page, show)
     east_px = 0.8 * (box["height"] / 2 - 14)
     page.mouse.click(box["x"] + box["width"] / 2 + east_px, box["y"] + box["height"] / 2)
     expect(page.locator("#aircraft [data-chosen]")).to_contain_text("EAST")
-    expect(page.locator("#everyone")).to_contain_text("4CA7B5")
-    page.click("#zoom-out")
+    expect(page.locator("#everyone")).to_contain_text("Address 4CA7B5")
+    page.keyboard.press("-")
     assert where(page, "#radar", GREEN)[0] < 0.8 * green[0]
 
 
@@ -155,9 +155,9 @@ def test_the_demo_from_its_first_step_to_a_reply_and_an_advisory(page):
         expect(page.locator("#clock")).to_have_text("1.0 s")
         expect(page.locator("#health")).to_contain_text("dBFS")
         page.select_option("#among", "overlapping")
-        expect(page.locator("#replies tbody tr").nth(5)).to_contain_text("overlaps")
+        expect(page.locator("#replies tbody tr").nth(5)).to_contain_text("overlap")
         with page.expect_response("**/reply.svg*", timeout=60_000) as drawn:
-            page.locator("#replies tbody tr", has_text="overlaps").first.click()
+            page.locator("#replies tbody tr", has_text="overlap").first.click()
         expect(page.locator("#reply-picture")).to_be_visible()
         assert "Cancelled" in page.request.get(drawn.value.url).text()
         page.keyboard.press("Escape")

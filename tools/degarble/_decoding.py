@@ -5,7 +5,7 @@ from itertools import chain
 from typing import NamedTuple
 
 from degarble._antennas import with_antenna
-from degarble._probing import PROBE_BYTES, is_convincing, probe, worth
+from degarble._probing import PROBE_BYTES, is_convincing, is_text, probe, worth
 from dsp._batch import ReplyBatch
 from dsp.decoder import DEFAULT_LOOK_BACK_S, StreamDecoder, check_settings
 from dsp.errors import DegarbleError
@@ -14,6 +14,7 @@ from sdr.recordings.stream import torn_sample_message
 from sdr.source import Facts, Source, Warn, first_channel
 
 _WIDEST_PLAUSIBLE_RATE_HZ = 40e6
+_HEAD_BYTES = 1024
 _EDGE_HZ = 0.6e6
 
 
@@ -60,8 +61,11 @@ def with_rate_and_format(source: Source, warn: Warn) -> Source:
             early.append(block)
             size += len(block.data)
         lack = f"{source.name} does not give its sample {' or '.join(missing)}"
-        fit = probe(first_channel(b"".join(block.data for block in early), facts), facts)
+        head = b"".join(block.data for block in early)
+        fit = probe(first_channel(head, facts), facts)
         if fit is None:
+            if mistake := _not_samples(source.name, head):
+                raise DegarbleError(mistake)
             flags = " and ".join(f"--{name}" for name in missing)
             raise DegarbleError(
                 f"{lack}, and its start decodes with none of the usual ones; give {flags}"
@@ -69,6 +73,19 @@ def with_rate_and_format(source: Source, warn: Warn) -> Source:
         warn(f"{lack}; using {fit.describe()}, which fits")
         facts = facts._replace(sample_format=fit.sample_format, rate_hz=fit.rate_hz)
     return source._replace(facts=facts, blocks=chain(early, source.blocks))
+
+
+def _not_samples(name: str, data: bytes) -> str | None:
+    """Why it did not decode, if that can be seen from its start."""
+    from degarble.asterix.files import is_asterix
+    from degarble.feeds.logs import log_format_of
+
+    if not data.strip(b"\0"):
+        return f"{name} starts with nothing but zeros; check what recorded it"
+    head = data[:_HEAD_BYTES]
+    if log_format_of(head) or is_asterix(name, head):
+        return f"{name} is a log of replies or plots, not IQ; give it to degarble track"
+    return f"{name} is text, not IQ; give a recording of samples" if is_text(head) else None
 
 
 class Decoding:
@@ -118,8 +135,12 @@ class Decoding:
         if is_convincing(totals):
             return
         certain_format = self.facts.sample_format if self.source.format_is_certain else None
-        head = first_channel(b"".join(self._head), self.facts)
-        fit = probe(head, Facts(certain_format, None, self.facts.frequency_hz))
+        head = b"".join(self._head)
+        if mistake := _not_samples(name, head):
+            self._warn(mistake)
+            return
+        known = Facts(certain_format, None, self.facts.frequency_hz)
+        fit = probe(first_channel(head, self.facts), known)
         found = "little" if totals.mode_ac else "nothing"
         used = f"as {self.facts.sample_format} at {self.decoder.layout.input_rate_hz / 1e6:g} MS/s"
         if fit and (fit.sample_format, fit.rate_hz) == self.facts[:2] and self.facts.antenna:

@@ -50,7 +50,12 @@ def main(arguments: Sequence[str] | None = None) -> int:
     arguments = sys.argv[1:] if arguments is None else arguments
     parser = parser_for(arguments)
     try:
-        chosen = parser.parse_args(arguments)
+        chosen, unknown = parser.parse_known_args(arguments)
+        if unknown:
+            command = f"{arguments[0]} " * ("command" in chosen)
+            raise DegarbleError(
+                f"unrecognized arguments: {' '.join(unknown)}; see degarble {command}--help"
+            )
         if "command" not in chosen:
             parser.print_help(sys.stderr)
             return BAD_INPUT

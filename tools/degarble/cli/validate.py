@@ -45,7 +45,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("report", choices=list(_REPORTS), type=str.lower, help="the report")
     parser.add_argument("--json", action="store_true", help="print the results as JSON")
     parser.add_argument(
-        "--full", action="store_true", help="take minutes, and not under one, for tighter figures"
+        "--full", action="store_true", help="take many minutes, not one, for tighter figures"
     )
     options.add_seed(parser, 1)
     options.add_plots(parser)

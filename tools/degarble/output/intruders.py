@@ -82,11 +82,12 @@ class IntruderWriter:
         )
 
     def rows(self) -> dict[str, str]:
-        traffic, resolution = map(
-            list(self._worst.values()).count, (Threat.TRAFFIC, Threat.RESOLUTION)
+        traffic, resolution = (
+            sum(worst >= threat for worst in self._worst.values())
+            for threat in (Threat.TRAFFIC, Threat.RESOLUTION)
         )
         rows = {
-            "advisories": f"{resolution} resolution and {traffic} traffic, "
+            "advisories": f"{traffic} traffic and, of those, {resolution} resolution, "
             f"by the {LOGIC_NAME} logic, not today's TCAS"
         }
         if self._several_scans:

@@ -30,8 +30,9 @@ def summary_of(decoding: Decoding, elapsed_s: float) -> tuple[str, dict[str, str
         f"{seconds / elapsed_s:.1f} times real time ({vector_path()})"
     )
     start = decoding.facts.start
+    channels = f"{layout.channels} channels of " * (layout.channels > 1)
     title = (
-        f"{decoding.source.name}: {seconds:.6g} s of {layout.sample_format} at "
+        f"{decoding.source.name}: {seconds:.6g} s of {channels}{layout.sample_format} at "
         f"{layout.input_rate_hz / 1e6:g} MS/s" + (f", from {start.isoformat()}" if start else "")
     )
     return title, total_rows(totals) | {"speed": speed}

@@ -44,6 +44,11 @@ class Destination:
         self.on_terminal = path is None and sys.stdout.isatty()
         by_name = path.suffix.lower().removeprefix(".") if path else ""
         by_name = {"asterix": "ast", "pcapng": "pcap"}.get(by_name, by_name)
+        if not output_format and by_name in {*OUTPUT_FORMATS, *_BINARY} - {*formats}:
+            raise DegarbleError(
+                f"these records cannot be written as {by_name}; "
+                f"end the name in one of .{', .'.join(formats)}, or give --output"
+            )
         default = by_name if by_name in formats else "text" if self.on_terminal else "jsonl"
         self.output_format = output_format or default
         if self.output_format in _BINARY and self.on_terminal:

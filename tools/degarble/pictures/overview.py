@@ -14,6 +14,7 @@ from dsp.chunks import noise_dbfs_of
 from dsp.samples import REPLY_FREQUENCY_HZ, Layout
 
 _KINDS = {"mode_ac": ("Mode A/C", LIGHT.others[0]), "mode_s": ("Mode S", LIGHT.own)}
+_LEAST_SPAN_DB = 20
 
 
 def overview_picture(
@@ -41,11 +42,7 @@ def _draw(survey: Survey, layout: Layout, heading: str, end_s: float, figure: Fi
     levels.set(title=f"Replies{thinned}", ylabel="Level, dBFS", xlim=(0, end_s))
     levels.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=4, markerscale=2, borderaxespad=0)
     rates.set(title="Replies a second", xlabel="Seconds", xlim=(0, end_s), ylim=(0, None))
-    carriers.set(
-        title="Carriers",
-        xlabel="kHz from 1090 MHz",
-        ylabel="Level, dBFS",
-    )
+    carriers.set(title="Carriers", xlabel="kHz from 1090 MHz", ylabel="Level, dBFS")
     power_dbfs = survey.spectrum_dbfs()
     offsets_hz = np.fft.fftshift(np.fft.fftfreq(len(power_dbfs), 1 / layout.input_rate_hz))
     centre_hz = REPLY_FREQUENCY_HZ + layout.tuning_offset_hz
@@ -56,6 +53,27 @@ def _draw(survey: Survey, layout: Layout, heading: str, end_s: float, figure: Fi
         xlabel="MHz",
         ylabel=f"dBFS in {1.5 * layout.input_rate_hz / len(power_dbfs) / 1e3:.0f} kHz",
     )
+    for axes in (levels, spectrum):
+        _widen(axes)
+    if not survey.entries:
+        rates.set_ylim(0, 1)
+        _leave_empty(carriers, "No replies")
+        for axes in (levels, spectrum) if np.isnan(power_dbfs).all() else ():
+            _leave_empty(axes, "No signal: the samples are zeros, NaN or too few")
+
+
+def _widen(axes: Axes) -> None:
+    """So that steady noise looks steady."""
+    low_db, high_db = axes.get_ylim()
+    lack_db = max(_LEAST_SPAN_DB - (high_db - low_db), 0)
+    axes.set_ylim(low_db - lack_db / 2, high_db + lack_db / 2)
+
+
+def _leave_empty(axes: Axes, reason: str) -> None:
+    title = axes.get_title(loc="left")
+    axes.clear()
+    axes.set(title=title, xticks=[], yticks=[])
+    axes.text(0.5, 0.5, reason, ha="center", va="center", transform=axes.transAxes)
 
 
 def _draw_bins(levels: Axes, rates: Axes, survey: Survey, end_s: float) -> None:

@@ -37,9 +37,10 @@ def reply_picture(
 def relation_of(part: Part) -> str:
     unread = "A Mode S frame that did not decode" if part.kind == "mode_s" else "Stray pulses"
     level = f"{abs(part.above_db):.0f} dB {'above' if part.above_db > 0 else 'beneath'}"
-    return f"{name_of(part.reply) if part.reply else unread}, " + (
-        "as strong" if round(part.above_db) == 0 else level
-    )
+    name = name_of(part.reply) if part.reply else unread
+    if part.reply and part.reply.kind == "mode_ac" and int(part.reply.low_confidence, 8):
+        name += " (doubtful)"
+    return f"{name}, {'as strong' if round(part.above_db) == 0 else level}"
 
 
 def _draw(
@@ -74,7 +75,7 @@ def _measures(reply: Reply, parts: Dissection | None) -> str:
         reply.snr_db is not None and f"{reply.snr_db:.1f} dB over the noise",
         reply.offset_hz is not None and f"carrier {round(reply.offset_hz / 1e3):+d} kHz",
         *notes_on(reply),
-        bool(parts and parts.channel) and f"channel {parts.channel + 1}",  # type: ignore[union-attr]
+        parts and parts.channel and f"channel {parts.channel + 1}",
     ]
     return ", ".join(each for each in measures if isinstance(each, str))
 

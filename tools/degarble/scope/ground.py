@@ -51,10 +51,11 @@ class _Radar:
             if abs(self._t - reports[-1].t) < _DROPPED_SCANS * self.scan_s
         }
         self._trails.keep(self._tracks)
-        plots = (each for each in self._plots if abs(self._t - each.t) < self.scan_s)
+        recent = (each for each in self._plots if abs(self._t - each.t) < self.scan_s)
+        plots = {f"{each.t} {each.range_nmi}": each for each in recent}  # Some are sent twice.
         return [
             *map(self._track, self._tracks.values()),
-            *(self._target(each, f"{each.t} {each.range_nmi}") for each in plots),
+            *(self._target(each, key) for key, each in plots.items()),
         ]
 
     def _track(self, reports: deque[Report]) -> Target:

@@ -183,6 +183,7 @@ LIMITED = (
     Limited("5-3, row 6", (0, 0), _HIGH, 0, 57.3, 100, None, 15, False, False),
     Limited("5-3, row 7", (0, 0), (29_000, 11_000), 5000, 57.3, 100, None, 15, False, False),
 )
+_USUAL_ROWS = (LIMITED[0], LIMITED[4], LIMITED[9])
 
 
 class Trace(NamedTuple):
@@ -270,7 +271,7 @@ def _reason(case: Limited, trace: Trace, over_db: int) -> str:
 
 def limiting_checks(extent: Extent) -> Iterator[Check]:
     traces = {}
-    for case in LIMITED if extent.is_full else (LIMITED[0], LIMITED[4], LIMITED[9]):
+    for case in LIMITED if extent.is_full else _USUAL_ROWS:
         traces[case] = trace = limited_run(
             case, _SETTLING_S + (250 if extent.is_full else 50), extent.seed
         )

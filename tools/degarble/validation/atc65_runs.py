@@ -15,7 +15,6 @@ from degarble.ground.plots import tracked_plots
 from degarble.ground.simulation import GroundRun
 from degarble.validation.rows import Extent, share
 from sdr.synth.airport import Plot, airport_plots
-from sdr.synth.interrogator import Fidelity
 from sdr.synth.scenario import SCENARIOS, Aircraft, Meeting, Scenario
 from surveillance.codes import UNKNOWN, Code
 from surveillance.ground.altitudes import NO_ALTITUDE, altitude_at
@@ -24,13 +23,13 @@ from surveillance.ground.site import Site
 
 _PAIRS_IN_A_SKY = 40
 _CROSSING_S = 32
-_AIRPORT_SCAN_S = 4.0
+_AIRPORT_SCAN_S, _AIRPORT_S = 4.0, 3600
+_USUAL_TERMINAL_S, _USUAL_SKIES = 140, 5
 
 
 def terminal_checks(extent: Extent) -> Iterator[Check]:
-    scenario = replace(
-        SCENARIOS.load("terminal"), seed=extent.seed, seconds=400 if extent.is_full else 140
-    )
+    seconds = 400 if extent.is_full else _USUAL_TERMINAL_S
+    scenario = replace(SCENARIOS.load("terminal"), seed=extent.seed, seconds=seconds)
     run = GroundRun(scenario, "iq")
     reports = [event.what for event in run.events() if isinstance(event.what, Report)]
     score, name = run.scorer.score, "Terminal through IQ"
@@ -95,10 +94,10 @@ def crossings(seed: int) -> Scenario:
     )
 
 
-def crossing_checks(extent: Extent, fidelity: Fidelity = "iq") -> Iterator[Check]:
+def crossing_checks(extent: Extent) -> Iterator[Check]:
     swapped = broken = total = 0
-    for sky in range(25 if extent.is_full else 5):
-        run = GroundRun(crossings(100 * extent.seed + sky), fidelity)
+    for sky in range(25 if extent.is_full else _USUAL_SKIES):
+        run = GroundRun(crossings(100 * extent.seed + sky), "iq")
         deque(run.events(), maxlen=0)
         owners = run.scorer.score.owners.values()
         swapped += len({first // 2 for first, last in owners if first != last})
@@ -138,7 +137,7 @@ def on_own_track(tracks: Iterable[int | None], aircraft: Iterable[object]) -> tu
 
 
 def airport_checks(extent: Extent) -> Iterator[Check]:
-    plots = airport_plots(170, 3600, _AIRPORT_SCAN_S, extent.seed)
+    plots = airport_plots(170, _AIRPORT_S, _AIRPORT_SCAN_S, extent.seed)
     data, began_s = airport_file(plots), time.process_time()
     events = tracked_plots(BlockReader().feed(data, is_end=True), Site(), with_ids=False)
     tracks = [event.what.track for event in events if isinstance(event.what, Report)]

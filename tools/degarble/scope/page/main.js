@@ -6,6 +6,7 @@ import { Table, aircraftRow, replyRow, showHealth, write } from "./tables.js";
 
 const POLL_MS = 200;
 const REPLIES_MS = 1000;
+const RETRY_MS = 3000;
 const $ = (id) => document.getElementById(id);
 
 let state = null;
@@ -14,6 +15,7 @@ let chosenKey = null;
 let sender = "";
 let openNumber = null;
 let isHovering = false;
+let isCutOff = false;
 
 const radar = new RadarDisplay($("radar"), (key) => choose(key, true));
 const cockpit = new CockpitDisplay($("cockpit"), (key) => choose(key, true));
@@ -21,7 +23,9 @@ const aircraft = new Table($("aircraft"), (key) => choose(key === chosenKey ? nu
 const replies = new Table($("replies"), openReply);
 
 async function asked(path, options) {
-  const response = await fetch(path, options);
+  const response = await fetch(path, options).catch(() => null);
+  isCutOff = !response;
+  if (isCutOff) throw new Error("The command has ended; run it again");
   if (!response.ok) throw new Error(await response.text());
   return response;
 }
@@ -107,7 +111,7 @@ function choose(key, isFromDisplay) {
   chosenKey = key;
   aircraft.mark(key);
   sender = (target?.radar ? target.squawk : (target?.address ?? target?.squawk)) ?? "";
-  write($("everyone"), `${sender} ✕`);
+  write($("everyone"), `${sender === target?.address ? "Address" : "Code"} ${sender} ✕`);
   $("everyone").hidden = !sender;
   showTraffic();
   if (isFromDisplay) aircraft.reveal(key);
@@ -154,7 +158,7 @@ async function every(milliseconds, work) {
   try {
     if (!document.hidden) await work();
   } finally {
-    setTimeout(every, milliseconds, milliseconds, work);
+    setTimeout(every, isCutOff ? RETRY_MS : milliseconds, milliseconds, work);
   }
 }
 
@@ -169,13 +173,18 @@ $("cockpit-range").onchange = $("find").oninput = showTraffic;
 $("among").onchange = listReplies;
 $("everyone").onclick = () => choose(null, false);
 $("reply-close").onclick = closeReply;
-document.onkeydown = ({ key }) => key === "Escape" && closeReply();
+document.onkeydown = ({ key, target, ctrlKey, metaKey }) => {
+  if (key === "Escape") closeReply();
+  if (target === $("find") || ctrlKey || metaKey) return;
+  if (key === "+" || key === "=") $("zoom-in").click();
+  if (key === "-") $("zoom-out").click();
+};
 // The list stands still under a mouse, or a reply could never be clicked.
 $("replies").onpointerenter = ({ pointerType }) => (isHovering = pointerType === "mouse");
 $("replies").onpointerleave = () => (isHovering = false);
 
 every(POLL_MS, () => update("state"));
 every(REPLIES_MS, () => {
-  const isHeld = isHovering || openNumber || $("replies").querySelector(":focus-visible");
-  return isHeld && !state?.is_paused ? null : listReplies();
+  const isInUse = isHovering || $("replies").querySelector(":focus-visible");
+  return isCutOff || openNumber || (isInUse && !state?.is_paused) ? null : listReplies();
 });

@@ -76,7 +76,8 @@ export function aircraftRow(target, wantsPlace) {
 }
 
 export function replyRow(reply) {
-  const notes = [reply.overlaps && `overlaps ${reply.overlaps}`, reply.doubtful_bits && `${reply.doubtful_bits} doubtful`];
+  const overlaps = reply.overlaps === 1 ? "1 overlap" : `${reply.overlaps} overlaps`;
+  const notes = [reply.overlaps && overlaps, reply.doubtful_bits && `${reply.doubtful_bits} doubtful`];
   return {
     key: reply.number,
     className: reply.doubtful_bits ? "doubted" : "",
