@@ -138,8 +138,8 @@ def synthesis(folder: Path) -> str:
 
 def _closed_loop_speed(name: str, fidelity: Fidelity) -> float:
     """With the scenario's own schedule, listening in between unless it is a ground radar's."""
-    scenario = SCENARIOS.load(name)
-    for seconds in (1, 10):  # The first run measures the link statistics.
+    scenario, seconds = SCENARIOS.load(name), 10
+    for _ in range(2):  # The first run measures the link statistics.
         radar, started = SkyInterrogator(scenario, fidelity), time.perf_counter()
         for asked in radar.sky.sensor_schedule():
             if asked.t > seconds:
