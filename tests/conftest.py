@@ -16,9 +16,20 @@ settings.load_profile("seeded")
 signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
+def is_paced_by_the_clock(item):
+    return item.path.name == "test_radios.py"
+
+
 def pytest_collection_modifyitems(items):
-    """The slow files first, so that no worker is left with a long one at the end."""
+    """The slow files early, so that no worker is left with a long one at the end."""
     items.sort(key=lambda item: {"tools": 0, "dsp": 2}.get(item.path.parent.name, 1))
+    items.sort(key=is_paced_by_the_clock, reverse=True)
+
+
+def pytest_runtest_setup(item):
+    """A starved radio loses samples, so other tests give way. Priority cannot be raised again."""
+    if not is_paced_by_the_clock(item):
+        os.nice(max(15 - os.nice(0), 0))
 
 
 def lacking(reason):

@@ -68,7 +68,7 @@ class _Radio(LoopbackServer):
             if self.has_fault("overflow", t):
                 self.has_overflowed = True
             else:
-                yield self.samples.take(range(first, first + count), axis=0, mode="wrap")
+                yield self.samples.take(np.arange(first, first + count), axis=0, mode="wrap")
             first, now = first + count, time.monotonic()
         raise ConnectionError
 
