@@ -8,7 +8,7 @@ demo: .venv/built
 	$(BIN)/degarble demo
 
 test: .venv/built .venv/dev
-	$(BIN)/pytest --numprocesses 3 --dist loadfile --no-loadscope-reorder
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses 3 --dist loadfile --no-loadscope-reorder
 
 lint: .venv/built .venv/dev
 	$(BIN)/ruff check .

@@ -1,6 +1,7 @@
 import os
 import shutil
 import signal
+from functools import cache
 from pathlib import Path
 
 import pytest
@@ -8,6 +9,7 @@ from hypothesis import settings
 
 from degarble.cli.main import main
 from dsp.arrays import quantise
+from sdr.synth import interrogator, link_statistics
 from support import mode_ac, mode_s, samples_of, sent
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=25, database=None)
@@ -72,6 +74,15 @@ def cli(capfdbinary):
 def one_core(monkeypatch):
     """Work stays in this process, where a test's changes hold and link statistics are shared."""
     monkeypatch.setattr(os, "cpu_count", lambda: 1)
+
+
+@pytest.fixture
+def rough_links(monkeypatch):
+    """Quick link statistics, kept out of the cache that other tests use."""
+    monkeypatch.setattr(interrogator, "measured", cache(link_statistics.measured.__wrapped__))
+    for name in ("_MODE_AC_RUNS", "_MODE_S_RUNS", "_UNCHECKED_RUNS"):
+        runs = [each._replace(seconds=0.1) for each in getattr(link_statistics, name)]
+        monkeypatch.setattr(link_statistics, name, runs)
 
 
 class Sky:

@@ -170,7 +170,7 @@ def test_the_receivers_flaws():
 
 
 @pytest.mark.parametrize("fidelity", ["iq", "reply"])
-def test_the_seam(fidelity):
+def test_the_seam(fidelity, rough_links):
     intruder = aircraft(4, 140, 8000, address="A4C21F", equipment="mode-s")
     scenario = Scenario(
         **QUIET, sensor=Sensor(antenna="steered", aboard=1), aircraft=[OWN, intruder]

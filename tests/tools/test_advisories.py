@@ -92,7 +92,7 @@ def test_real_traffic_raises_no_resolution_and_a_wrong_address_lists_the_right(c
     assert (status, "0 resolution" in err) == (0, True)
 
 
-def test_validation_reproduces_all_but_six_rows_and_gives_their_arithmetic(cli, tmp_path):
+def test_validation_reproduces_all_but_six_rows_and_gives_their_arithmetic(cli, tmp_path, one_core):
     _, out, _ = cli("validate", "cr-172445", "--json", "--plots", tmp_path)
     checks = json.loads(out)
     missed = {each["name"]: each["note"] for each in checks if each["verdict"] != "pass"}

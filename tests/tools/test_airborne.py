@@ -26,7 +26,7 @@ def test_validate_atc_126_passes_and_draws(cli, tmp_path, monkeypatch, one_core)
     assert (len(rows), len(list(tmp_path.glob("*.png")))) == (38, 3)
 
 
-def test_a_campaign_can_go_over_the_interrogator_seam(cli, tmp_path):
+def test_a_campaign_can_go_over_the_interrogator_seam(cli, tmp_path, rough_links):
     arguments = ("--sensor", "bcas", "--encounters", 10, "--jobs", 1)
     summary = json.loads(cli("campaign", "-o", tmp_path / "runs.jsonl", *arguments)[1])
     assert (summary["settings"]["fidelity"], summary["alert_rate"][0] > 0.8) == ("reply", True)

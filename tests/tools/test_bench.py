@@ -51,10 +51,10 @@ def runs(tmp_path_factory):
     (folder / "named.toml").write_text(SHIPPED.replace('"Simulated bench"', json.dumps(NAME)))
     (folder / "rough.toml").write_text(ROUGH)
     flags = {
-        faults: ("--hw", "sim-bench", *(f"--fault={each}" for each in faults.split()))
+        faults: ("--hw", folder / "named.toml", *(f"--fault={each}" for each in faults.split()))
         for faults in FAULTS
     }
-    flags |= {"healthy": ("--hw", folder / "named.toml"), "rough": ("--hw", folder / "rough.toml")}
+    flags["rough"] = ("--hw", folder / "rough.toml")
 
     def run(name):
         files = ("--html", folder / f"{name}.html", "--log", folder / f"{name}.log")
@@ -84,11 +84,22 @@ def assert_as_injected(checks, transponder):
     assert checks["Mode A/C pulse width"]["measured"] == pytest.approx(width_us, abs=0.015)
 
 
-def test_a_healthy_transponder_passes(runs):
-    status, checks, _ = runs["healthy"]
+def test_a_healthy_transponder_passes_through_pyadi_iio(tmp_path):
+    transponder = replace(SIMULATED, seed=7, mtl_dbm=-75.3, offset_hz=-410e3, delay_error_us=-0.12)
+    transponder = replace(transponder, coherent=False)
+    with CabledPluto(simulated=transponder) as radio:
+        text = SHIPPED.partition("[simulated]")[0]
+        text = text.replace('"simulated"', f'"pluto://127.0.0.1:{radio.port}"')
+        (tmp_path / "bench.toml").write_text(text)
+        status, out, _ = finished(
+            "bench", "--hw", tmp_path / "bench.toml", "--arm", "--json", timeout_s=240
+        )
+    checks = by_name(out)
     assert (status, len(checks), {each["passed"] for each in checks.values()}) == (0, 41, {True})
     assert checks["Suppression duration"]["measured"] == pytest.approx(35, abs=1)
-    assert_as_injected(checks, SIMULATED)
+    assert_as_injected(checks, transponder)
+    assert len({round(each, 6) for each in radio.latencies_s}) == len(radio.buffers) > 10
+    assert ({each[TX_LO] for each in radio.buffers}, radio.is_off) == ({1030e6}, True)
 
 
 @pytest.mark.parametrize("faults", FAULTS)
@@ -118,28 +129,11 @@ def test_the_page_stands_alone_and_keeps_text_as_text(runs):
     parser = HTMLParser()
     parser.handle_starttag = lambda tag, attributes: tags.append((tag, dict(attributes)))
     parser.handle_data = texts.append
-    parser.feed(runs["healthy"][2])
+    parser.feed(runs[FAULTS[0]][2])
     assert NAME in texts
     assert any("no certification" in text for text in texts)
     assert [tag for tag, _ in tags].count("svg") == 4
     assert not any(tag == "script" or {"src", "href"} & set(attributes) for tag, attributes in tags)
-
-
-def test_the_whole_run_through_pyadi_iio(tmp_path):
-    transponder = replace(SIMULATED, seed=7, mtl_dbm=-75.3, offset_hz=-410e3, delay_error_us=-0.12)
-    transponder = replace(transponder, coherent=False)
-    with CabledPluto(simulated=transponder) as radio:
-        text = SHIPPED.partition("[simulated]")[0]
-        text = text.replace('"simulated"', f'"pluto://127.0.0.1:{radio.port}"')
-        (tmp_path / "bench.toml").write_text(text)
-        status, out, _ = finished(
-            "bench", "--hw", tmp_path / "bench.toml", "--arm", "--json", timeout_s=240
-        )
-    checks = by_name(out)
-    assert (status, len(with_verdict(checks, "pass")), radio.is_off) == (0, 41, True)
-    assert_as_injected(checks, transponder)
-    assert len({round(each, 6) for each in radio.latencies_s}) == len(radio.buffers) > 10
-    assert {each[TX_LO] for each in radio.buffers} == {1030e6}
 
 
 def test_a_transponder_that_is_off(cli, tmp_path):

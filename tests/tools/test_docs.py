@@ -3,7 +3,6 @@ import shlex
 import shutil
 import sys
 from contextlib import ExitStack
-from functools import cache
 from pathlib import Path
 
 import pytest
@@ -11,7 +10,6 @@ from msgspec.structs import replace
 
 from degarble.cli import devices, scope
 from degarble.cli.main import parser_for
-from sdr.synth import interrogator, link_statistics
 
 ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
@@ -46,7 +44,7 @@ def test_python_examples_find_replies(code, sky, tmp_path, monkeypatch, capsys):
 
 
 @pytest.fixture
-def desk(tmp_path, monkeypatch):
+def desk(tmp_path, monkeypatch, rough_links):
     """A reader's folder. A scenario stands in for every radio, and a scope closes at its end."""
     real_radio = devices._radio
 
@@ -59,11 +57,6 @@ def desk(tmp_path, monkeypatch):
     monkeypatch.setattr(devices, "_radio", radio)
     monkeypatch.setattr(scope, "_stay_open", lambda session: session.end())
     monkeypatch.chdir(tmp_path)
-    # Rough link statistics are quick, and must stay out of the cache that other tests use.
-    monkeypatch.setattr(interrogator, "measured", cache(link_statistics.measured.__wrapped__))
-    for name in ("_MODE_AC_RUNS", "_MODE_S_RUNS", "_UNCHECKED_RUNS"):
-        runs = [each._replace(seconds=0.1) for each in getattr(link_statistics, name)]
-        monkeypatch.setattr(link_statistics, name, runs)
 
 
 def check_tool(words):
