@@ -42,7 +42,7 @@ def draw_case(number: int, case: Case, path: Path) -> None:
         )
     for row, samples in enumerate(case.samples.values()):
         colours = ["black" if each.is_tracked else "silver" for each in samples]
-        line.scatter([each.t for each in samples], [row] * len(samples), 9, colours, "s")
+        line.scatter([each.t for each in samples], [row] * len(samples), 9, colours, marker="s")
     line.set_yticks(range(len(case.samples)), list(map(str, case.samples)))
     line.set(title="Track region (black) and acquisition", ylabel="Aircraft")
     attitude.plot(case.own_roll_and_heading_deg, label=["Roll", "Heading"])
