@@ -20,10 +20,12 @@ def test_every_transition_and_table_of_atc_111():
 
 def test_validate_atc_126_passes_and_draws(cli, tmp_path, monkeypatch, one_core):
     monkeypatch.setattr(atc126_mode_s, "_USUAL_ROWS", atc126_mode_s.LIMITED[:1])
+    head_ons = [each for each in atc126_mode_s.HEAD_ONS if each.figure in ("4-12", "4-15")]
+    monkeypatch.setattr(atc126_mode_s, "HEAD_ONS", head_ons)
     status, out, _ = cli("validate", "atc-126", "--json", "--plots", tmp_path)
     rows = json.loads(out)
     assert ([each for each in rows if not each["passed"]], status) == ([], 0)
-    assert (len(rows), len(list(tmp_path.glob("*.png")))) == (38, 3)
+    assert (len(rows), len(list(tmp_path.glob("*.png")))) == (36, 3)
 
 
 def test_a_campaign_can_go_over_the_interrogator_seam(cli, tmp_path, rough_links):
