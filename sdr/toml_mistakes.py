@@ -145,7 +145,9 @@ def _figure(limit: float | None) -> str:
 
 
 def as_written(value: object) -> str:
-    return _shown(repr(value) if isinstance(value, float) else json.dumps(value, default=str))
+    if isinstance(value, float):
+        return _shown(repr(value))
+    return _shown(json.dumps(value, default=str, ensure_ascii=False))
 
 
 def _shown(text: str) -> str:

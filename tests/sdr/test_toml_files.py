@@ -76,6 +76,7 @@ def test_names_as_windows_shows_them(tmp_path):
         ('"7000"', "7000", 4, "aircraft 1 squawk cannot be 7000; use four octal digits in quotes"),
         ('"7000"', "0112", 4, "`squawk = 0112` is not valid TOML; use four octal digits in"),
         ('"7000"', r'"7000\n"', 4, "four octal digits"),
+        ('"7000"', '"Köln"', 4, 'cannot be "Köln"; use four octal digits'),
         ("3500", "200000", 5, "cannot be 200000; use a number from -1200 to 126700"),
         ("3500", '"3500"', 5, "with no quotes"),
         ("3500", "3,500", 5, "`altitude_ft = 3,500` is not valid TOML; write decimals with a"),
