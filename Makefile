@@ -2,7 +2,8 @@ PYTHON ?= python3
 BIN := .venv/bin
 COMPILED := $(shell find dsp sdr tools -name '*.pyx' -o -name '*.pxd' -o -name '*.[ch]')
 # No spinning threads, and freed arrays are reused instead of being mapped again.
-THRIFTY := OPENBLAS_NUM_THREADS=1 MALLOC_TRIM_THRESHOLD_=500000000 MALLOC_MMAP_THRESHOLD_=500000000
+TEST_ENVIRONMENT := OPENBLAS_NUM_THREADS=1 \
+	MALLOC_TRIM_THRESHOLD_=500000000 MALLOC_MMAP_THRESHOLD_=500000000
 
 .PHONY: demo test lint sanitise benchmarks clean
 
@@ -10,7 +11,7 @@ demo: .venv/built
 	$(BIN)/degarble demo
 
 test: .venv/built .venv/dev
-	$(THRIFTY) $(BIN)/pytest --numprocesses 3 --dist loadfile --no-loadscope-reorder
+	$(TEST_ENVIRONMENT) $(BIN)/pytest --numprocesses 3 --dist loadfile --no-loadscope-reorder
 
 lint: .venv/built .venv/dev
 	$(BIN)/ruff check .

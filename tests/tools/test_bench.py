@@ -51,8 +51,8 @@ def runs(tmp_path_factory):
     (folder / "named.toml").write_text(SHIPPED.replace('"Simulated bench"', json.dumps(NAME)))
     (folder / "rough.toml").write_text(ROUGH)
     flags = {
-        faults: ("--hw", folder / "named.toml", *(f"--fault={each}" for each in faults.split()))
-        for faults in FAULTS
+        faults: ("--hw", profile, *(f"--fault={each}" for each in faults.split()))
+        for faults, profile in zip(FAULTS, (folder / "named.toml", "sim-bench"), strict=True)
     }
     flags["rough"] = ("--hw", folder / "rough.toml")
 
