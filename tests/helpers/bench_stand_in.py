@@ -74,9 +74,18 @@ class CabledPluto(Iiod):
             self.events.append(verb)
         elif verb == "OPEN":
             self._ahead_s += random.uniform(0, 0.01)
+            if self.has_tx_buffer:
+                self._take_a_new_latency()
             self.cable.start_capture()
-            self.latencies_s += [self.now() - self._played_t] if self.has_tx_buffer else []
         return b"0\n" if verb == "OPEN" else self._answer(verb, *words).encode() + b"\n"
+
+    def _take_a_new_latency(self):
+        """By chance, two would now and then be the same to the microsecond."""
+        latency_s = self.now() - self._played_t
+        while any(abs(latency_s - each) < 2e-6 for each in self.latencies_s):
+            latency_s += 2e-6
+            self._ahead_s += 2e-6
+        self.latencies_s.append(latency_s)
 
     def _apply(self, name):
         self.settings |= self.stuck
